@@ -13,7 +13,7 @@ from siredu.language.amounts import Amount
 from siredu.language.checks import Value
 from siredu.language.errors import ModelError, shorten, suggest, warn
 from siredu.language.flows import Flow
-from siredu.language.formula import Formula, parse, respell
+from siredu.language.formula import Formula, parse, respell, total
 from siredu.language.population import doubt
 from siredu.language.schedules import Pulse, Steps
 from siredu.language.triggers import Trigger
@@ -144,12 +144,31 @@ class Model:
         return () if "N" in self.params or "N" in self.initial else self.population
 
     @property
+    def people(self) -> float:
+        """The size of the population at the start."""
+        return sum(self.initial[name] for name in self.population)
+
+    @cached_property
+    def definitions(self) -> Mapping[str, Formula]:
+        """The names that are worked out from others, each after those it uses: N and `formulas`."""
+        return {"N": total(self.counted), **self.formulas} if self.counted else self.formulas
+
+    @property
+    def sloping(self) -> list[str]:
+        """The schedules that are interpolated, and so change from moment to moment, as t does."""
+        return [name for name, schedule in self.schedules.items() if schedule.interpolate]
+
+    @property
     def timed(self) -> tuple[str, ...]:
         """What makes the rates depend on time: schedules, formulas of ``t``, or ``t`` itself."""
-        used = self.uses()
+        return tuple(name for name in self.unsteady() if name not in self.triggers)
+
+    def unsteady(self, *formulas: Formula) -> list[str]:
+        """Why the formulas (by default the rates) may differ at one state: time, or a trigger."""
+        used, direct = self.uses(*formulas), [f.names for f in formulas] or [self._in_rates]
         names = [name for name, formula in self.formulas.items() if "t" in formula.names]
-        names += [*self.schedules, *{"t"} & self._in_rates]
-        return tuple(name for name in names if name in used)
+        names += [*self.schedules, *self.triggers, *["t"] * any("t" in own for own in direct)]
+        return [name for name in names if name in used]
 
     def uses(self, *formulas: Formula) -> set[str]:
         """Every name that the formulas (by default the rates) rest on, directly or not."""
@@ -159,11 +178,15 @@ class Model:
                 found |= formula.names
         return found
 
+    def feels(self, *formulas: Formula) -> set[str]:
+        """The compartments that the formulas (by default the rates) rest on, if only through N."""
+        used = self.uses(*formulas)
+        return used.intersection(self.compartments).union(self.counted * ("N" in used))
+
     def resting_on(self, names: Iterable[str]) -> set[str]:
-        """`names`, and all that depends on any of them: formulas, and ``N``."""
+        """`names`, and all the `definitions` that depend on any of them."""
         found = set(names)
-        found |= {"N"} if found.intersection(self.counted) else set()
-        for name, formula in self.formulas.items():
+        for name, formula in self.definitions.items():
             if formula.names & found:
                 found.add(name)
         return found

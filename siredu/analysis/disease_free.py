@@ -5,10 +5,11 @@ from collections.abc import Collection
 import numpy as np
 from scipy.integrate import LSODA
 
-from siredu.analysis.terms import rates, signs, slopes
+from siredu.analysis.terms import rates, slopes
 from siredu.analysis.transmission import Transmission, reach
 from siredu.language.errors import ModelError
 from siredu.solvers import Array
+from siredu.solvers.compiler import stoichiometry
 
 MAX_STEPS = 3000
 
@@ -75,11 +76,11 @@ def settled(spread: Transmission) -> tuple[list[Array], str]:
 def _follow(spread: Transmission, start: Array, held: Collection[str]) -> tuple[list[Array], bool]:
     """The path of the healthy until they settle, overdraw or drift off; and whether it settled."""
     model, values, names = spread.model, spread.values, spread.model.compartments
-    touching, used = set(spread.touching), model.uses()
+    touching = set(spread.touching)
     terms = [term for term in spread.terms if term not in touching]
     # What no rate depends on, such as a count of the dead, may grow for ever.
-    felt = used.intersection(names).union(model.counted * ("N" in used)).difference(held)
-    table = signs(names, terms) * [[name in felt] for name in names]
+    felt = model.feels().difference(held)
+    table = stoichiometry(names, terms) * [[name in felt] for name in names]
     path, scale, solver = [start], start.sum() or 1, None
     while len(path) < MAX_STEPS:
         state, flows = path[-1], rates(model, terms, values, path[-1])

@@ -154,8 +154,7 @@ def _followers(equations: SteadyState, jacobian: Array) -> int:
     for k, i in enumerate(equations.kept):
         name = model.compartments[i]
         others = [flow.rate for flow in model.flows if (flow.source, flow.target) != (name, None)]
-        used = model.uses(*others)
-        felt = name in used or ("N" in used and name in model.counted)
+        felt = name in model.feels(*others)
         count += bool(not felt and name not in model.infected and jacobian[k, k] < 0)
     return count if len(jacobian) - count >= 2 else 0
 

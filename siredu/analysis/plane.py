@@ -4,11 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from siredu.analysis.terms import params_at, rates, signs, terms_of
+from siredu.analysis.terms import params_at, rates, terms_of
 from siredu.language.checks import known_compartments
 from siredu.language.errors import ModelError
 from siredu.model import Model
 from siredu.solvers import Array
+from siredu.solvers.compiler import stoichiometry
 
 
 def remainder(model: Model, x: str, y: str) -> str | None:
@@ -20,16 +21,15 @@ def remainder(model: Model, x: str, y: str) -> str | None:
     if x == y:
         raise ModelError("A phase plane needs two different compartments.")
     touching = [flow.rate for flow in model.flows if {flow.source, flow.target} & {x, y}]
-    used = model.uses(*touching)
-    if used & {"t", *model.schedules, *model.triggers}:
+    if model.unsteady(*touching):
         raise ModelError("These rates change with time, so no one direction field describes them.")
     others = [name for name in model.population if name not in (x, y)]
-    named = [name for name in model.compartments if name in used - {x, y}]
-    if not named and not (others and model.counted and "N" in used):
+    named = [name for name in model.compartments if name in model.uses(*touching) - {x, y}]
+    if model.feels(*touching) <= {x, y}:
         return None
     terms, random = terms_of(model), np.random.default_rng(0)
     state = random.uniform(0.5, 1, len(model.compartments))
-    change = signs(model.population, terms) @ rates(model, terms, params_at(model), state)
+    change = stoichiometry(model.population, terms) @ rates(model, terms, params_at(model), state)
     if abs(change.sum()) > 1e-12 * np.abs(change).sum() or named and (named != others or named[1:]):
         raise ModelError(
             f"How {x} and {y} change depends on {', '.join(named or others)} as well, so their "
@@ -43,7 +43,7 @@ def lift(model: Model, x: str, y: str, xs: Array | float, ys: Array | float) -> 
     state = {name: np.asarray(value) for name, value in model.initial.items()}
     state |= {x: np.asarray(xs), y: np.asarray(ys)}
     if rest := remainder(model, x, y):
-        total = sum(model.initial[name] for name in model.population)
+        total = model.people
         left = total - np.asarray(sum(state[name] for name in model.population if name != rest))
         state[rest] = left * (np.abs(left) > 1e-12 * total)  # no rounding error below zero
     return state
@@ -56,7 +56,7 @@ def velocity(model: Model, x: str, y: str) -> Callable[[Array, Array], tuple[Arr
     def at(xs: Array, ys: Array) -> tuple[Array, Array]:
         state = np.array(np.broadcast_arrays(*lift(model, x, y, xs, ys).values()), float)
         flows = rates(model, terms, params_at(model), state)
-        along, up = np.tensordot(signs([x, y], terms), flows, 1)
+        along, up = np.tensordot(stoichiometry([x, y], terms), flows, 1)
         return along, up
 
     return at

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from siredu.analysis import disease_free
-from siredu.analysis.terms import Term, params_at, signs, slopes
+from siredu.analysis.terms import Term, params_at, slopes
 from siredu.analysis.transmission import Transmission, all_switched_on, reach, transmission
 from siredu.language.arguments import as_list, as_mapping, number
 from siredu.language.checks import known_compartments
@@ -15,6 +15,7 @@ from siredu.language.errors import ModelError, shorten, warn
 from siredu.language.population import communities
 from siredu.model import Model
 from siredu.solvers import Array
+from siredu.solvers.compiler import stoichiometry
 from siredu.solvers.quantities import checked_route
 
 Routes = Iterable[str] | None
@@ -215,7 +216,7 @@ def _matrices(
             "undefined. Look for a division by zero, a missing `initial` value or a root of I."
         )
     found *= np.abs(found) >= np.abs(rough) * (1 - 1e-9)  # I^2 has no slope at 0
-    table = signs(names, terms)
+    table = stoichiometry(names, terms)
     new = table.clip(0) * [term in chosen for term in terms]
     gains, losses = new @ found, (new - table) @ found
 

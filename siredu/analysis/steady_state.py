@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import null_space
 
-from siredu.analysis.terms import Term, params_at, rates, signs, terms_of
+from siredu.analysis.terms import Term, params_at, rates, terms_of
 from siredu.language.errors import ModelError
 from siredu.model import Model
 from siredu.solvers import Array
+from siredu.solvers.compiler import stoichiometry
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +48,7 @@ class SteadyState:
 
 def steady_state(model: Model, parameter: str = "t") -> SteadyState:
     """The model's equations at rest. If no `parameter` is to vary, time fills its place."""
-    if moving := [*model.timed, *(name for name in model.triggers if name in model.uses())]:
+    if moving := model.unsteady():
         fixed = ", ".join(f"{name}=..." for name in moving if name != "t")
         raise ModelError(
             "This model's rates change with time or are switched, so it has no equilibria. "
@@ -63,7 +64,7 @@ def steady_state(model: Model, parameter: str = "t") -> SteadyState:
         start = model.solve([max(0, *(p.at[-1] for p in model.settled_pulses))]).values[0]
 
     # A total is conserved if its change is zero at every one of many scattered states.
-    table, count = signs(model.compartments, terms), len(start)
+    table, count = stoichiometry(model.compartments, terms), len(start)
     trials = (start.sum() or 1) * 10 ** np.random.default_rng(0).uniform(-4, 1, (count, 20 * count))
     found = rates(model, terms, params_at(model), trials)
     found = found[:, np.isfinite(found).all(axis=0)]

@@ -12,10 +12,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import sympy
 
-from siredu.analysis.terms import FEW, Term, signs
+from siredu.analysis.terms import FEW, Term
 from siredu.language.errors import ModelError
 from siredu.language.printing import to_sympy
 from siredu.model import Model
+from siredu.solvers.compiler import stoichiometry
 
 if TYPE_CHECKING:
     from siredu.analysis.reproduction import NextGeneration
@@ -38,8 +39,8 @@ def equations(model: Model, expand: bool = True) -> dict[str, Any]:
 
 
 def _meanings(model: Model) -> dict[str, Any]:
-    meanings = {"N": sympy.Add(*map(sympy.Symbol, model.counted))} if model.counted else {}
-    for name, formula in model.formulas.items():
+    meanings: dict[str, Any] = {}
+    for name, formula in model.definitions.items():
         meanings[name] = to_sympy(formula.tree, meanings)
     return meanings
 
@@ -60,7 +61,7 @@ def r0_formula(
     terms = spread.touching
     rates = sympy.Matrix([to_sympy(term.rate, meanings) for term in terms]).xreplace(now)
     slopes = rates.jacobian([*map(sympy.Symbol, general.carriers)]).xreplace(there)
-    table = signs(general.carriers, terms).astype(int)
+    table = stoichiometry(general.carriers, terms).astype(int)
     new = table.clip(0) * [term in infections for term in terms]
     gains, losses = sympy.Matrix(new) * slopes, sympy.Matrix(new - table) * slopes
     if not (entered := [i for i in range(gains.rows) if any(gains.row(i))]):

@@ -79,15 +79,6 @@ def terms_of(model: Model, brief: bool = False) -> list[Term]:
     return terms
 
 
-def signs(names: Sequence[str], terms: Sequence[Term]) -> Array:
-    """Row i, column k: the change in compartment i when one person takes term k."""
-    rows, table = {name: i for i, name in enumerate(names)}, np.zeros((len(names) + 1, len(terms)))
-    for k, term in enumerate(terms):
-        table[rows.get(term.source or "", -1), k] -= 1
-        table[rows.get(term.target or "", -1), k] += 1
-    return table[:-1]
-
-
 def rates(
     model: Model,
     terms: Sequence[Term],
@@ -101,8 +92,6 @@ def rates(
     counts: in ``beta * S * I / (S + I + R)`` the first I infects and the second is merely counted.
     """
     actual = {**values, "pi": np.pi, **dict(zip(model.compartments, state, strict=True))}
-    if model.counted:
-        actual["N"] = sum(actual[name] for name in model.counted)
     thinned = actual | {name: actual[name] - actual[name].real for name in rare} if rare else actual
     healthy = {*model.compartments, "N"} - set(rare)
 
@@ -119,7 +108,7 @@ def rates(
         match node:
             case ast.Name(id=name):
                 if name not in known:
-                    known[name] = value(model.formulas[name].tree, known)
+                    known[name] = value(model.definitions[name].tree, known)
                 return known[name]
             case ast.BinOp():
                 return _OPERATORS[type(node.op)](value(node.left, known), value(node.right, known))

@@ -37,6 +37,7 @@ OPERATORS: dict[type, Callable[[Any, Any], Any]] = {
     ast.Div: operator.truediv,
     ast.Pow: math.pow,
 }
+SIGNS = dict(zip(OPERATORS, "+-*/^", strict=True))
 NAME = re.compile(r"[^\W\d_]\w*")
 NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 OPERAND = re.compile(rf"{NUMBER}|{NAME.pattern}\b(?!\s*\()")  # a number, or a name not called
@@ -87,6 +88,13 @@ def parse(text: str, where: str = "the formula") -> Formula:
         return _parse(text.strip())
     except ModelError as error:
         raise ModelError(f"In {where} `{shorten(text.strip())}`: {error}") from None
+
+
+def total(names: tuple[str, ...]) -> Formula:
+    """The sum of any number of names."""
+    hundreds = [" + ".join(names[k : k + 100]) for k in range(0, len(names), 100)]
+    sums = {"all__": GroupSum(("1",) * len(names), names)}
+    return Formula(f"({') + ('.join(hundreds)})", frozenset(names), None, "all__", sums)
 
 
 def children(node: ast.expr) -> list[ast.expr]:

@@ -25,7 +25,7 @@ def split(
 ) -> Model:
     """See `Model.split`."""
     sizes = _sizes(model, groups)
-    names, before, after = list(sizes), _people(model), sum(sizes.values())
+    names, before, after = list(sizes), model.people, sum(sizes.values())
     checks.within_limit(len(names), MAX_GROUPS, "groups")
     count = len(names) * len(model.compartments)
     checks.within_limit(count, checks.MAX_COMPARTMENTS, "compartments once split")
@@ -81,10 +81,6 @@ def split(
     return result
 
 
-def _people(model: Model) -> float:
-    return sum(model.initial[name] for name in model.population)
-
-
 def _pulses(pulse: Pulse, mixer: Mixer) -> Iterator[Pulse]:
     """A pulse's copy for each group. A number of people is shared out by the groups' sizes."""
     size, at = pulse.size, pulse.at
@@ -126,7 +122,7 @@ def _sizes(model: Model, groups: Any) -> dict[str, float]:
                 f"`{shorten(name)}` cannot name a group: use only letters, digits and "
                 "underscores, as in `young` or `0to4`."
             )
-    total, people = sum(sizes.values()), _people(model)
+    total, people = sum(sizes.values()), model.people
     if not people:
         raise ModelError("The model has nobody to share out; give it `initial` values.")
     if math.isclose(total, 1, rel_tol=1e-6):
@@ -194,7 +190,7 @@ def _share(total: float, weights: list[float], whole: bool) -> list[float]:
 def _start(model: Model, sizes: dict[str, float], given: dict[str, Any]) -> list[tuple[str, float]]:
     """The initial values. The largest compartment makes up each group's size."""
     whole = all(size.is_integer() for size in sizes.values()) and sum(sizes.values()) > 1
-    scale = sum(sizes.values()) / _people(model)
+    scale = sum(sizes.values()) / model.people
     largest = max(model.population, key=lambda name: model.initial[name])
     room, start = list(sizes.values()), []
     for name in sorted(model.initial, key=lambda c: (c not in given, c == largest)):

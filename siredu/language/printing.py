@@ -7,9 +7,8 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
-from siredu.language.formula import OPERATORS, children
+from siredu.language.formula import OPERATORS, SIGNS, children
 
-_SIGNS: dict[type, str] = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/"}
 _GREEK = re.compile(
     "alpha|beta|gamma|delta|epsilon|zeta|eta|theta|iota|kappa|lambda|mu|nu|xi|pi|rho|sigma|tau"
     "|upsilon|phi|chi|psi|omega|Gamma|Delta|Theta|Lambda|Xi|Pi|Sigma|Phi|Psi|Omega"
@@ -30,7 +29,7 @@ def _rank(node: ast.expr) -> int:
 
 
 def to_code(node: ast.expr, names: Mapping[str, str], least: int = _SUM) -> str:
-    """Text that is both Python and JavaScript, given `pow` and the formula functions.
+    """Python, given `pow` and the formula functions.
 
     Every name is replaced through `names`, so nothing that a user typed reaches the program.
     """
@@ -45,7 +44,7 @@ def to_code(node: ast.expr, names: Mapping[str, str], least: int = _SUM) -> str:
             text = f"pow({to_code(node.left, names)}, {to_code(node.right, names)})"
         case ast.BinOp():
             left = to_code(node.left, names, _rank(node))
-            text = f"{left} {_SIGNS[type(node.op)]} {to_code(node.right, names, _rank(node) + 1)}"
+            text = f"{left} {SIGNS[type(node.op)]} {to_code(node.right, names, _rank(node) + 1)}"
             # exp(x) / (1 + exp(x)) reaches its limit long before it would become inf / inf.
             below = isinstance(node.op, ast.Div) and _rank(node.right) != _ATOM and "exp(" in left
             for part in ast.walk(node.right) if below else ():
@@ -111,7 +110,7 @@ def to_latex(node: ast.expr, bracket_sums: bool = False, slash: bool = False) ->
                 left + (r" \cdot " if dot else r"\," if "mathrm" in left + right else " ") + right
             )
         case ast.BinOp():
-            text = f"{show(node.left)} {_SIGNS[type(node.op)]} {show(node.right, True)}"
+            text = f"{show(node.left)} {SIGNS[type(node.op)]} {show(node.right, True)}"
         case ast.Call(func=ast.Name(id=name)):
             inside = ", ".join([show(part) for part in node.args])
             special = {"sqrt": rf"\sqrt{{{inside}}}", "abs": rf"\left|{inside}\right|"}

@@ -58,7 +58,7 @@ def direction_field(
 ) -> Axes:
     """Draw arrows of one length that show which way the state moves at each point."""
     velocity = plane.velocity(model, x, y)
-    everyone = (0.0, style.people(model) or 1.0)
+    everyone = (0.0, model.people or 1.0)
     xlim, ylim = xlim or everyone, ylim or everyone
     xs, ys = np.meshgrid(np.linspace(*xlim, 37)[1::2], np.linspace(*ylim, 27)[1::2])
     dx, dy = velocity(xs, ys)
@@ -114,7 +114,7 @@ def phase_plane(
     models = [started(model, x, y, point, field) for point in starts] or [model]
     runs = [] if t is None else [each.solve(t) for each in models]
     tops = [max((1.1 * np.nanmax(run[name]) for run in runs), default=0) for name in (x, y)]
-    everyone = style.people(model) or 1.0
+    everyone = model.people or 1.0
     xlim, ylim = xlim or (0, tops[0] or everyone), ylim or (0, tops[1] or everyone)
     if field or nullclines:
         plane.remainder(model, x, y)  # so that a refusal leaves no empty figure behind

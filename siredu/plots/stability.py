@@ -61,7 +61,7 @@ def phase_portrait(
         top = max([1.1 * visited.max(initial=0), *(room * each.state[name] for each in found)])
         if runs and 1e-6 * top < (width := np.ptp(visited)) < 0.1 * top:
             return max(visited.min() - width / 4, 0), visited.max() + width / 4
-        return 0, top or style.people(model) or 1.0
+        return 0, top or model.people or 1.0
 
     xlim, ylim = xlim or limits(x), ylim or limits(y)
     ax = phase.phase_plane(

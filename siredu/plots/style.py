@@ -120,11 +120,6 @@ def time_axis(model: Model, ax: Axes | None, years: bool, log: bool) -> tuple[Ax
     return ax, 365 if years else 1
 
 
-def people(model: Model) -> float:
-    """The size of the population at the start."""
-    return sum(model.initial[name] for name in model.population)
-
-
 def usual(model: Model) -> list[str]:
     """What to show unless told: ``I``, or else the people who are infected, or else all people."""
     named = ["I"] if "I" in (*model.compartments, *model.formulas) else []
@@ -135,7 +130,7 @@ def size_unit(model: Model, name: str) -> str:
     """What a compartment is measured in. A population that adds up to about 1 is in fractions."""
     if share := SHARE.fullmatch(name):
         return "fraction of the group" if share[2] else "fraction of the population"
-    guess = "fraction of the population" if people(model) < 1.5 else "people"
+    guess = "fraction of the population" if model.people < 1.5 else "people"
     other = name in model.compartments and name not in model.population
     return model.units.get(name, "amount" if other else guess)
 

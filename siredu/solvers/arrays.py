@@ -18,7 +18,7 @@ import numpy as np
 from siredu.language.formula import OPERAND, GroupSum, parse
 from siredu.language.printing import to_code
 from siredu.model import Model
-from siredu.solvers.compiler import define, sloping
+from siredu.solvers.compiler import define
 
 MANY_FLOWS = 150
 
@@ -39,15 +39,12 @@ class ArrayProgram:
         self.sums: dict[tuple[int, tuple[str, ...]], dict[int, tuple[str, ...]]] = defaultdict(dict)
         self.shapes: dict[tuple[int, str], list[list[int]]] = defaultdict(list)
         used = model.uses()
-        if "N" in used and model.counted:
-            self._add_sum("N", GroupSum(("1",) * len(model.counted), model.counted))
-        for name, formula in model.formulas.items():
-            if name in used:
-                self._add(name, formula.text)
-        for k, flow in enumerate(model.flows):
-            for name, parts in flow.rate.sums.items():
-                self._add_sum(name, parts)
-            self._add(f"flow {k}", flow.rate.outline)
+        formulas = {name: formula for name, formula in model.definitions.items() if name in used}
+        formulas |= {f"flow {k}": flow.rate for k, flow in enumerate(model.flows)}
+        for name, formula in formulas.items():
+            for part in formula.sums.items():
+                self._add_sum(*part)
+            self._add(name, formula.outline)
         self.rates = np.array([self.slots[f"flow {k}"] for k in range(len(model.flows))])
 
     def _slot(self, name: str) -> int:
@@ -72,7 +69,7 @@ class ArrayProgram:
 
     def bound(self, values: Mapping[str, Any], empty: bool = False) -> Callable[[Any, Any], Any]:
         """``f(t, state)``, giving the rates as an array. With `empty`, 0 / 0 counts as 0."""
-        curves = {self._slot(name): self.model.schedules[name] for name in sloping(self.model)}
+        curves = {self._slot(name): self.model.schedules[name] for name in self.model.sloping}
         work = [(key[0], self._product(key[1], rows, values)) for key, rows in self.sums.items()]
         for (depth, shape), rows in self.shapes.items():
             work.append((depth, _elementwise(shape, np.array(rows).T, empty)))
@@ -96,7 +93,7 @@ class ArrayProgram:
 
     def _product(self, terms: tuple[str, ...], rows: dict[int, Any], values: Any) -> Any:
         """The step for sums that share their terms. Weights that change are added on top."""
-        changing = {*self.model.formulas, *sloping(self.model)}
+        changing = {*self.model.formulas, *self.model.sloping}
         fixed = {**values, **dict.fromkeys(changing, 0.0), "1": 1.0}
         matrix = np.array([[*map(fixed.__getitem__, weights)] for weights in rows.values()])
         sums, inputs = np.array(list(rows)), np.array([self.slots[term] for term in terms])

@@ -53,25 +53,18 @@ def aliases(model: Model) -> dict[str, str]:
     }
 
 
-def sloping(model: Model) -> list[str]:
-    """The schedules that are interpolated, and so change within a stage."""
-    return [name for name, schedule in model.schedules.items() if schedule.interpolate]
-
-
 def assignments(model: Model, used: set[str]) -> list[str]:
-    """Statements, in both Python and JavaScript, that work out N and the formulas in `used`."""
+    """Statements that work out the sloping schedules and the definitions that are `used`."""
     names = aliases(model)
-    lines = [f"{names[name]} = {names[name]}_at(t)" for name in sloping(model) if name in used]
-    if "N" in used and model.counted:
-        lines.append("total = " + " + ".join(names[c] for c in model.counted))
-    for name, formula in model.formulas.items():
+    lines = [f"{names[name]} = {names[name]}_at(t)" for name in model.sloping if name in used]
+    for name, formula in model.definitions.items():
         if name in used:
             lines.append(f"{names[name]} = {to_code(formula.tree, names)}")
     return lines
 
 
 def rate_statements(model: Model) -> list[str]:
-    """Statements, in both Python and JavaScript, that leave flow k's rate in ``rk``."""
+    """Statements that leave flow k's rate in ``rk``."""
     names = aliases(model)
     rates = [f"r{k} = {to_code(flow.rate.tree, names)}" for k, flow in enumerate(model.flows)]
     return assignments(model, model.uses()) + rates
@@ -87,12 +80,11 @@ def change_expressions(model: Model, tally: Sequence[str] = ()) -> list[str]:
     return [terms[key].removeprefix(" +").strip() or "0.0" for key in (*model.compartments, *tally)]
 
 
-def stoichiometry(model: Model) -> Array:
-    """Row i, column k: the change in compartment i when one person takes flow k."""
-    rows: dict[str | None, int] = {name: i for i, name in enumerate(model.compartments)}
-    table = np.zeros((len(rows) + 1, len(model.flows)))
-    for k, flow in enumerate(model.flows):
-        table[rows.get(flow.source, -1), k], table[rows.get(flow.target, -1), k] = -1, 1
+def stoichiometry(names: Sequence[str], moves: Sequence[Any]) -> Array:
+    """Row i, column k: the change in the compartment `names[i]` when one person makes move k."""
+    rows, table = {name: i for i, name in enumerate(names)}, np.zeros((len(names) + 1, len(moves)))
+    for k, move in enumerate(moves):
+        table[rows.get(move.source, -1), k], table[rows.get(move.target, -1), k] = -1, 1
     return table[:-1]
 
 
@@ -111,7 +103,7 @@ def define(source: str, arithmetic: Arithmetic, scope: Mapping[str, Any]) -> Cal
 def scope(model: Model, values: Mapping[str, Any]) -> dict[str, Any]:
     """What the statements need from outside. `values` are the parameters that are not formulas."""
     names = aliases(model)
-    curves = {f"{names[name]}_at": model.schedules[name] for name in sloping(model)}
+    curves = {f"{names[name]}_at": model.schedules[name] for name in model.sloping}
     return {names[name]: value for name, value in values.items()} | curves
 
 
@@ -134,10 +126,3 @@ def rates(
     """``f(t, *state)``, giving the rate of every flow."""
     results = [f"r{k}" for k in range(len(model.flows))]
     return function(model, rate_statements(model), results, values, arithmetic)
-
-
-def changes(
-    model: Model, values: Mapping[str, Any], arithmetic: Arithmetic = "math"
-) -> Callable[..., list[Any]]:
-    """``f(t, *state)``, giving the rate of change of every compartment."""
-    return function(model, rate_statements(model), change_expressions(model), values, arithmetic)

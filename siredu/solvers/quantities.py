@@ -11,7 +11,7 @@ from siredu.language.flows import parse_route, route_text
 from siredu.language.formula import Formula, evaluate, parse, respell
 from siredu.model import Model
 from siredu.solvers import Array
-from siredu.solvers.compiler import LIBRARIES, sloping
+from siredu.solvers.compiler import LIBRARIES
 from siredu.solvers.timetable import values_at
 
 # Finite, so that a steep exp(x) / (1 + exp(x)) is never inf / inf.
@@ -21,15 +21,13 @@ _LIBRARY = {**LIBRARIES["numpy"], "exp": lambda x: np.exp(np.minimum(x, 690))}
 def evaluator(model: Model, formula: Formula) -> Callable[..., Any]:
     """``f(t, state, values)`` for one formula. The first index of `state` is the compartment."""
     used = model.uses(formula)
-    people = {name: i for i, name in enumerate(model.compartments)}
-    inner = [(name, part.tree) for name, part in model.formulas.items() if name in used]
+    people = {name: model.compartments.index(name) for name in model.feels(formula)}
+    inner = [(name, part.tree) for name, part in model.definitions.items() if name in used]
 
     def value(t: Any, state: Any, values: Mapping[str, Any]) -> Any:
         known = {name: np.asarray(values[name]) for name in used if name in values} | {"t": t}
-        known |= {name: model.schedules[name](t) for name in used.intersection(sloping(model))}
-        known |= {name: np.asarray(state[people[name]], float) for name in used if name in people}
-        if "N" in used and model.counted:
-            known["N"] = np.asarray(sum(state[people[name]] for name in model.counted), float)
+        known |= {name: model.schedules[name](t) for name in used.intersection(model.sloping)}
+        known |= {name: np.asarray(state[i], float) for name, i in people.items()}
         with np.errstate(all="ignore"):
             for name, tree in inner:
                 known[name] = evaluate(tree, known, _LIBRARY)

@@ -111,7 +111,7 @@ class LargeVectorField(VectorField):
         self.cost = 30 + self.size / 10
         self._rates = array_program(model).bound(values)
         routes = np.array(tally, str)[:, None] == [flow.route for flow in model.flows]
-        self._table = np.vstack([compiler.stoichiometry(model), routes])
+        self._table = np.vstack([compiler.stoichiometry(model.compartments, model.flows), routes])
         self._rows, self._columns = self._table.nonzero()
         self._signs = self._table[self._rows, self._columns]
 

@@ -11,12 +11,12 @@ import numpy as np
 import sympy
 
 from siredu.analysis import disease_free, symbolic
+from siredu.analysis.terms import params_at
 from siredu.analysis.transmission import new_infections, transmission
 from siredu.language.arguments import number
 from siredu.language.errors import ModelError, shorten, suggest
 from siredu.language.population import communities
 from siredu.model import Model
-from siredu.solvers.timetable import values_at
 from siredu.widgets.measures import evaluate
 from siredu.widgets.spec import Spec, Tree, parts, read, tree
 
@@ -89,7 +89,7 @@ class Chooser:
         except ModelError:
             found = []
         # Two compartments with a fixed total and fixed rates can only rise or only fall.
-        pair = len(model.compartments) == 2 and not (model.timed or model.pulses or model.triggers)
+        pair = len(model.compartments) == 2 and not (model.unsteady() or model.pulses)
         one_way = pair and sympy.expand(sum(symbolic.equations(model).values())) == 0
         fits = [infected and not one_way] * 2 + [once, not once, self.spec["data"]]
         return found + [self.described(n) for n, fit in zip(STOCK[1:], fits, strict=True) if fit]
@@ -163,12 +163,11 @@ def r0_formula(model: Model, settings: list[Any], start: float) -> Tree:
     formula = model.replace(**apart).r0(symbolic=True, at=start)
     # The formula speaks of the population before the outbreak, which the initial values make up.
     sizes = sympy.Matrix([sympy.Symbol(name) for name in model.compartments])
-    homes = disease_free.homes(transmission(model, {**values_at(model, start), "t": start}))
+    homes = disease_free.homes(transmission(model, params_at(model, start)))
     formula = formula.xreplace(dict(zip(sizes, sympy.Matrix(homes) * sizes, strict=True)))
     found = tree(re.sub(r"\b(Max|Min|Abs)\(", lambda match: match[0].lower(), str(formula)))
     for moved in (model.replace(**values) for values in settings):
-        known = {"N": sum(moved.initial[name] for name in model.population), "t": start}
-        known |= {**values_at(moved, start), **moved.initial}
+        known = {"N": moved.people, **params_at(moved, start), **moved.initial}
         value = evaluate(found, defaultdict(lambda: math.nan, known).__getitem__)
         value = value if 0 <= value < math.inf else math.nan
         if not np.isclose(value, r0_or_nan(moved, start), rtol=1e-6, atol=1e-9, equal_nan=True):

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from siredu.language.errors import ModelError, shorten, suggest
-from siredu.language.formula import children, parse, respell
+from siredu.language.formula import SIGNS, children, parse, respell
 from siredu.language.schedules import Steps
 from siredu.language.triggers import Trigger
 from siredu.model import Model
@@ -22,7 +22,6 @@ Spec = dict[str, Any]
 MEASURES = dict.fromkeys(["peak", "peak_time", "trough", "trough_time", "period"], 1)
 MEASURES |= {"end": 1, "mean": 1, "integral": 1, "r0": 0, "sse": 1}
 MEASURES |= dict.fromkeys(["at", "rises_to", "falls_to", "time_above"], 2)
-_SIGNS: dict[type, str] = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "^"}
 
 
 def tree(value: Any, known: Any = ()) -> Tree:
@@ -33,7 +32,7 @@ def tree(value: Any, known: Any = ()) -> Tree:
 def _tree(node: Any) -> Tree:
     if isinstance(node, ast.Constant | ast.Name):
         return node.id if isinstance(node, ast.Name) else node.value
-    name = ast.unparse(node.func) if isinstance(node, ast.Call) else _SIGNS.get(type(node.op), "-")
+    name = ast.unparse(node.func) if isinstance(node, ast.Call) else SIGNS.get(type(node.op), "-")
     return [name, *map(_tree, children(node))]
 
 

@@ -20,8 +20,7 @@ def _runs(scene: Scene, chooser: Chooser, options: Spec) -> Spec:
     model, start = chooser.model, scene.spec["start"]
     model.simulate([start], start=start)  # refuses fractions of people
     asked = options.get("outcome", "final_size" if one_outbreak(model) else "end")
-    tenth = sum(model.initial[name] for name in model.population) // 10
-    below = options.get("below", {"final_size": tenth, "end": 1}.get(asked))
+    below = options.get("below", {"final_size": model.people // 10, "end": 1}.get(asked))
     counts = {name: int(number(options.get(name, 1), f"`{name}`")) for name in ("runs", "seed")}
     if not 1 <= counts["runs"] <= 10_000:
         raise ModelError("`runs` is how many are made at each setting: from 1 to 10,000.")

@@ -7,7 +7,8 @@ from pytest import approx
 
 import siredu
 from siredu import Model, ModelError, ModelWarning, models, plots
-from siredu.solvers import compiler, timetable
+from siredu.solvers import timetable
+from siredu.solvers.vector_field import vector_field
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -133,9 +134,9 @@ def test_catalogue_against_a_run_and_finite_differences(name):
     assert end == approx(state, rel=1e-6, abs=1e-9 * state.sum())
 
     # The full Jacobian has the same eigenvalues, and a zero for each total that was taken out.
-    change = compiler.changes(model, timetable.values_at(model, 0))
+    change = vector_field(model, timetable.values_at(model, 0))
     steps = 1e-6 * state.sum() * np.eye(len(state))
-    full = np.array([np.subtract(change(0, *state + h), change(0, *state - h)) for h in steps])
+    full = np.array([np.subtract(change(0, state + h), change(0, state - h)) for h in steps], float)
     expected = np.append(stable.eigenvalues, np.zeros(len(state) - len(stable.variables)))
     for value in np.linalg.eigvals(full / (2 * steps[0, 0])):
         assert np.abs(expected - value).min() < 1e-5 * abs(value) + 1e-8

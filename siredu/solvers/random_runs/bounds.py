@@ -1,15 +1,13 @@
 """The rates as random runs need them: at a moment, and bounded over a stretch of time."""
 
 import ast
-from collections.abc import Mapping
 
-from siredu.language.formula import children
+from siredu.language.formula import SIGNS, children
 from siredu.language.printing import to_code
 from siredu.model import Model
 from siredu.solvers import compiler
 
 TINY = 1e-300  # added to each divisor, so that I / N is 0 when nobody is left
-_SIGNS: Mapping[type, str] = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/"}
 Range = tuple[str, str]  # the program's names for a lowest and a highest value
 
 
@@ -21,7 +19,7 @@ def program(model: Model, bounded: bool = False) -> tuple[list[str], list[str]]:
     """
     names, used = compiler.aliases(model), model.uses()
     known = {name: (alias, alias) for name, alias in names.items()}
-    lines = compiler.assignments(model, used & {"N"}) if model.counted else []
+    lines = list[str]()
     for k, (name, trigger) in enumerate(model.triggers.items()):  # `more` is 1 where it is on
         lines.append(
             f"{names[name]} = {trigger.usual} * (1 - more[{k}]) + {trigger.during} * more[{k}]"
@@ -59,7 +57,7 @@ def program(model: Model, bounded: bool = False) -> tuple[list[str], list[str]]:
                 return hull(*(f"{x} * {y}" for x in tops for y in inverse))
             case ast.BinOp(op=op), [left, right]:
                 guard = f" + {TINY}" if isinstance(op, ast.Div) else ""
-                return hull(*(f"{x} {_SIGNS[type(op)]} ({y}{guard})" for x in left for y in right))
+                return hull(*(f"{x} {SIGNS[type(op)]} ({y}{guard})" for x in left for y in right))
             case ast.Call(func=ast.Name("sin" | "cos" as wave)), [(a, b)] if not exact:
                 middle, reach = let(f"{wave}(({a} + {b}) / 2)"), let(f"({b} - {a}) / 2")
                 return let(f"max({middle} - {reach}, -1.0)"), let(f"min({middle} + {reach}, 1.0)")
@@ -73,9 +71,9 @@ def program(model: Model, bounded: bool = False) -> tuple[list[str], list[str]]:
                 return hull(*(f"{name}({', '.join(ends)})" for ends in zip(*parts, strict=True)))
         return to_code(node, names), to_code(node, names)
 
-    for name in used.intersection(compiler.sloping(model)):  # a straight line within a stage
+    for name in used.intersection(model.sloping):  # a straight line within a stage
         known[name] = hull(*(f"{names[name]}_at({time})" for time in known["t"]))
-    for name, formula in model.formulas.items():
+    for name, formula in model.definitions.items():
         if name in used:
             known[name] = visit(formula.tree)
     ranges = [visit(flow.rate.tree) for flow in model.flows]

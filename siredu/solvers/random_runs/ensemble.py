@@ -21,7 +21,7 @@ MAX_RATE = 1e100
 
 def thinned(model: Model) -> bool:
     """Whether the rates change between one event and the next."""
-    return not model.uses().isdisjoint(["t", *compiler.sloping(model)])
+    return not model.uses().isdisjoint(["t", *model.sloping])
 
 
 def in_arrays(model: Model) -> bool:
@@ -40,7 +40,8 @@ class Ensemble:
     def __init__(self, model: Model, times: Array, runs: int, rng: np.random.Generator) -> None:
         self.model, self.times, self.runs, self.rng = model, times, runs, rng
         self.state = np.outer([*model.initial.values(), *[0] * len(model.triggers)], np.ones(runs))
-        self.signs = np.pad(compiler.stoichiometry(model), [(0, len(model.triggers)), (0, 1)])
+        rows = [*model.compartments, *model.triggers]
+        self.signs = np.pad(compiler.stoichiometry(rows, model.flows), [(0, 0), (0, 1)])
         self.routes = [(flow.source, flow.target) for flow in model.flows]
         self.routes += [(None, None), *dict.fromkeys((p.source, p.target) for p in model.pulses)]
         self.moved = np.zeros((len(self.routes), len(times), runs), dtype=np.int64)

@@ -16,7 +16,6 @@ from siredu.language.errors import ModelError, shorten, warn
 from siredu.language.flows import route_text
 from siredu.model import Model
 from siredu.solvers import Array
-from siredu.solvers.compiler import sloping
 from siredu.solvers.ode import integrate
 from siredu.solvers.quantities import checked_route, quantity
 from siredu.solvers.random_runs.ensemble import MAX_PEOPLE, Ensemble
@@ -29,7 +28,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 Counts = NDArray[np.int64]
-MAX_WORK = 6e7  # in the units of `exact.cost`: a minute or two
+MAX_WORK = 6e7  # in the units of `exact.pricing`: a minute or two
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -138,7 +137,7 @@ def _check(model: Model, runs: Any, seed: Any) -> None:
             raise ModelError(f"Random runs move whole people, but the pulse `{pulse}` does not.")
     for name, trigger in model.triggers.items():
         watched = model.uses(*(condition.margin for condition in trigger.conditions))
-        for other in sorted(watched & {"t", *sloping(model), *model.triggers}):
+        for other in sorted(watched & {"t", *model.sloping, *model.triggers}):
             raise ModelError(
                 f"In random runs a trigger is looked at only when someone moves, so `{name}` "
                 f"cannot depend on `{other}`. For a switch at a set time, use siredu.steps."

@@ -40,7 +40,8 @@ def failure(rates: VectorField, t: float, state: Sequence[Any], error: Exception
 def drained(rates: VectorField, t: float, state: Sequence[Any]) -> str | None:
     """The warning for an empty compartment that a flow is driving below zero, if there is one."""
     model, people = rates.model, np.array(state[: rates.size], dtype=float)
-    effects = stoichiometry(model) * rates.flows(t + 1e-9 * max(abs(t), 1e-3), people)
+    flows = rates.flows(t + 1e-9 * max(abs(t), 1e-3), people)
+    effects = stoichiometry(model.compartments, model.flows) * flows
     falling = effects.sum(axis=1) < -1e-12 * np.abs(effects).sum(axis=1)
     for i in np.flatnonzero(falling & (people == 0)):
         return (

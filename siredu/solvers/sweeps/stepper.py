@@ -46,7 +46,7 @@ class Stepper:
         names, size = compiler.aliases(model), len(model.compartments)
         values = {name: np.asarray(value) for name, value in values.items()}
         people = {*model.compartments, *["N"] * bool(model.counted)}
-        moving, timed = model.resting_on(people), model.resting_on(["t", *compiler.sloping(model)])
+        moving, timed = model.resting_on(people), model.resting_on(["t", *model.sloping])
         varying = moving | timed | model.resting_on(k for k, v in values.items() if v.ndim)
         linear = np.array([_linear(flow.rate.tree, people, varying) for flow in model.flows])
         others = [flow.rate for flow, easy in zip(model.flows, linear, strict=True) if not easy]
@@ -55,7 +55,7 @@ class Stepper:
         one = {name: value.flat[0] for name, value in values.items()}
         unit = compiler.rates(model, one, "numpy")(np.float64(0), *np.eye(size))
         slopes = np.array([np.broadcast_to(rate, size) for rate in unit])
-        signs = compiler.stoichiometry(model)
+        signs = compiler.stoichiometry(model.compartments, model.flows)
         matrix = np.hstack([signs[:, linear] @ slopes[linear], signs[:, ~linear]])
         # If a rate needs N, it is carried as one more row, which saves a sum at every stage.
         needed = model.uses(*others) if others else set()
@@ -65,9 +65,7 @@ class Stepper:
             matrix = np.insert(np.vstack([matrix, self.heads @ matrix]), size, 0, axis=1)
         self.matrix, rows = matrix, len(matrix)
 
-        ahead = [
-            name for name in (*compiler.sloping(model), *model.formulas) if name in needed - moving
-        ]
+        ahead = [name for name in (*model.sloping, *model.formulas) if name in needed - moving]
         columns = ["t[:, 0]", *(names[k] if k in timed else f"[{names[k]}] * 16" for k in ahead)]
         setup = compiler.assignments(model, set(ahead))
         self.clock = compiler.function(model, setup, columns, values, "numpy")

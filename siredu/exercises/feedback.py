@@ -8,7 +8,7 @@ from typing import Any
 from siredu.exercises.answers import read
 from siredu.exercises.bands import bands
 from siredu.exercises.exercise import Exercise
-from siredu.exercises.formulas import same_formula
+from siredu.exercises.formulas import is_strict, same_formula
 from siredu.exercises.functions import call_text
 from siredu.exercises.key import Key, find
 from siredu.exercises.notation import Unreadable
@@ -86,9 +86,9 @@ def assess(exercise: Exercise, key: Key, answer: Any) -> Feedback:
     except Unreadable as error:
         return Feedback("unreadable", str(error))
     feedback = compare(exercise, key, reading)
-    if exercise.kind == "formula" and reading and reading != answer:
-        return replace(feedback, message=f"{feedback.message} {_READ.format(reading)}")
-    return feedback
+    if exercise.kind != "formula" or not reading or (feedback and is_strict(answer, reading)):
+        return feedback
+    return replace(feedback, message=f"{feedback.message} {_READ.format(reading)}")
 
 
 def how_read(exercise: Exercise, answer: Any) -> Feedback:

@@ -24,6 +24,13 @@ def read_formula(answer: Any, symbols: Sequence[str]) -> str:
     return re.sub(r"\.0\b", "", ast.unparse(tree)).replace(" ** ", "^")
 
 
+def is_strict(answer: Any, reading: str) -> bool:
+    """Whether an answer says in a model's own language just what it is read as."""
+    with suppress(ModelError):
+        return ast.dump(parse(str(answer)).tree) == ast.dump(parse(reading).tree)
+    return False
+
+
 def plain_formula(text: str) -> Formula:
     """A formula in which each word is a whole name, such as a key or a reading."""
     words = re.findall(r"(?<![\w.])[^\W\d]\w*", text)

@@ -166,6 +166,13 @@ def test_the_reading_taken_is_shown(symbols, text, reading):
     assert verdict.message == f"Right. Your answer is read as {reading}."
 
 
+@pytest.mark.parametrize("text", ["a*b/c", "(a * b) / c", "a**2/b", "a^2 / b", "1 - 1/a"])
+def test_a_strict_formula_is_read_back_only_if_it_is_wrong(text):
+    question = replace(NUMBER, kind="formula", symbols=("a", "b", "c"))
+    assert assess(question, Key({}, text, []), text).message == "Right."
+    assert "is read as" in assess(question, Key({}, "a + b + c", []), text).message
+
+
 def test_a_models_formulas_stay_strict():
     with pytest.raises(siredu.ModelError):
         siredu.Model(["S -> I: 2 S"], initial={"S": 1})

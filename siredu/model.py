@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 from siredu.language import checks
 from siredu.language.amounts import Amount
+from siredu.language.arguments import one_of
 from siredu.language.checks import Value
-from siredu.language.errors import ModelError, shorten, suggest, warn
+from siredu.language.errors import ModelError, listing, warn
 from siredu.language.flows import Flow
 from siredu.language.formula import Formula, parse, respell, total
 from siredu.language.population import doubt
@@ -128,11 +129,8 @@ class Model:
     def named(self, values: Mapping[str, Any]) -> dict[str, Any]:
         """`values` under the model's own spelling of each name. Refuses a name that it lacks."""
         known = ChainMap[str, Any](self.initial, self.params)  # type: ignore[arg-type]
-        found = {respell(name, known): value for name, value in values.items()}
-        for name in (name for name in found if name not in known):
-            hint = suggest(name, known)
-            raise ModelError(f"`{shorten(name)}` is not a parameter or a compartment{hint}")
-        return found
+        what = "a parameter or a compartment"
+        return {one_of(respell(name, known), known, what): value for name, value in values.items()}
 
     def check_names(self, names: Iterable[str]) -> None:
         """Raise `ModelError` unless each name is a parameter or a compartment."""
@@ -367,10 +365,7 @@ class Model:
         >>> siredu.models.sir().r0(symbolic=True)
         beta/gamma
         """
-        from siredu.analysis.reproduction import next_generation
-
-        self._doubt_n()
-        found = next_generation(self, at, infections, state)
+        found = self.next_generation(at=at, infections=infections, state=state)
         return found.formula() if symbolic else found.r0
 
     def next_generation(
@@ -472,12 +467,6 @@ class Model:
         return hash((self.flows, tuple(self.initial.values())))
 
     def __repr__(self) -> str:
-        def listing(values: Mapping[str, Value]) -> str:
-            return ", ".join(
-                f"{name} = {value:.6g}" if isinstance(value, float) else f"{name} = {value}"
-                for name, value in values.items()
-            )
-
         lines = [*map(str, self.flows), *map(str, self.pulses)]
         lines += [f"params: {listing(self.params)}", f"initial: {listing(self.initial)}"]
         lines += [f"population: {', '.join(self.population)}"] * (

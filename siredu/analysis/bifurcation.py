@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from siredu.analysis.continuation import Follower, Place
-from siredu.analysis.equilibria import INCOMPLETE, Listing, listing, states
+from siredu.analysis.equilibria import INCOMPLETE, Listing, states
 from siredu.analysis.steady_state import steady_state
-from siredu.language.arguments import number
-from siredu.language.errors import ModelError, shorten, warn
+from siredu.language.arguments import as_range
+from siredu.language.errors import ModelError, listing, warn
 from siredu.model import Model
 from siredu.solvers import Array
 
@@ -139,14 +139,7 @@ def _checked(model: Model, ranges: Mapping[str, Any]) -> tuple[str, float, float
         raise ModelError(f"`{name}` is a compartment; a bifurcation diagram varies a parameter.")
     if name not in model.uses():
         raise ModelError(f"No rate depends on `{name}`; vary a parameter that the flows use.")
-    try:
-        low, high = span
-    except (TypeError, ValueError):
-        raise ModelError(f"Give `{name}` a range (low, high), not {shorten(span)}.") from None
-    low, high = (number(end, f"An end of the range of `{name}`") for end in (low, high))
-    if low >= high:
-        raise ModelError(f"The range of `{name}` must go from low to high, not {low:g}, {high:g}.")
-    return name, low, high
+    return name, *as_range(span, name)
 
 
 def _pieces(follower: Follower, curve: list[Place]) -> list[tuple[list[Place], list[str]]]:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from siredu.analysis.newton import newton, residuals, search_for_equilibria
 from siredu.analysis.steady_state import SteadyState, steady_state
-from siredu.language.errors import ModelError, warn
+from siredu.language.errors import ModelError, listing, warn
 from siredu.model import Model
 from siredu.solvers import Array
 
@@ -62,11 +62,6 @@ class Listing(list[Any]):
 
     def __repr__(self) -> str:
         return "\n".join(map(repr, self)) or "[]"
-
-
-def listing(state: dict[str, float]) -> str:
-    """A state to six significant figures."""
-    return ", ".join(f"{name} = {size:.6g}" for name, size in state.items())
 
 
 def equilibria(model: Model) -> list[Equilibrium]:

@@ -11,7 +11,7 @@ from siredu.analysis.terms import Term, params_at, slopes
 from siredu.analysis.transmission import Transmission, all_switched_on, reach, transmission
 from siredu.language.arguments import as_list, as_mapping, number
 from siredu.language.checks import known_compartments
-from siredu.language.errors import ModelError, shorten, warn
+from siredu.language.errors import ModelError, listing, shorten, warn
 from siredu.language.population import communities
 from siredu.model import Model
 from siredu.solvers import Array
@@ -70,7 +70,7 @@ class NextGeneration:
             return r0_formula(self, self._spread, chosen, self, values)
 
     def __repr__(self) -> str:
-        sizes = ", ".join(f"{name} = {size:.6g}" for name, size in self.state.items() if size)
+        sizes = listing({name: size for name, size in self.state.items() if size})
         lines = [f"R0 = {self.r0:.6g}", f"Disease-free state: {shorten(sizes, 400)}"]
         lines.append(f"Rows and columns: {shorten(', '.join(self.carriers), 400)}")
         for name, matrix in (("F", self.F), ("V", self.V), ("K", self.K)):
@@ -95,6 +95,14 @@ def next_generation(
     if spread.unlisted:
         warn(_unlisted(spread))
     return found
+
+
+def r0_or_nan(model: Model, at: float = 0.0) -> float:
+    """R0 with no warnings, or NaN if the model has none."""
+    try:
+        return _next_generation(transmission(model, params_at(model, at)), None, None).r0
+    except ModelError:
+        return np.nan
 
 
 def effective_r(

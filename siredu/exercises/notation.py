@@ -8,10 +8,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from siredu.language.errors import shorten, suggest
-from siredu.language.formula import FUNCTIONS, MAX_LENGTH
+from siredu.language.formula import FUNCTIONS, MAX_LENGTH, NUMBER
 
 NOTATION = tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
-_NUMERAL = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 
 
 class Unreadable(ValueError):
@@ -68,7 +67,7 @@ def tokens(text: str, symbols: Sequence[str]) -> list[Token]:
         text = re.sub(",(?=[0-9])", ".", text)
     known, found = spellings(symbols), []
     words = "|".join(map(re.escape, sorted(known, key=len, reverse=True)))
-    for match in re.finditer(f"( *)(?:({words})|({_NUMERAL})|([-+*/^(),%])|.)", text, re.ASCII):
+    for match in re.finditer(f"( *)(?:({words})|({NUMBER})|([-+*/^(),%])|.)", text, re.ASCII):
         word = known[match[2]] if match[2] else match[3] or match[4]
         named = word in symbols or word in ("pi", "e")
         if not word or (named and re.match("[0-9_]", text[match.end() :])):  # x2 is not 2x

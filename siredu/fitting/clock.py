@@ -9,14 +9,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from siredu.language.arguments import number
+from siredu.language import calendar
+from siredu.language.arguments import number, positive
+from siredu.language.calendar import DAYS_IN
 from siredu.language.errors import ModelError, shorten
 from siredu.model import Model
 from siredu.solvers import Array
 
 DAY = pd.Timedelta(days=1)
-_DAYS_IN = {"hour": 1 / 24, "day": 1, "week": 7, "month": 365 / 12, "year": 365}
-_HEADINGS = {"bi.?week|fortnight": 14, "quarter": 365 / 4, **_DAYS_IN}  # and the days in each
+_HEADINGS = {"bi.?week|fortnight": 14, "quarter": 365 / 4, **DAYS_IN}  # and the days in each
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,15 +89,13 @@ def clock(model: Model, t: Any, notes: Mapping[Any, Any], start: Any, step: Any)
     if not isinstance(labels, pd.DatetimeIndex):
         if not isinstance(start, Real | None):
             raise ModelError("The times are numbers, so `start` must be one: the time of t = 0.")
-        if step is not None and not number(step, "`step`"):
-            raise ModelError("`step`, the model's time in one unit of the index, cannot be 0.")
+        step = 1 if step is None else positive(step, "`step`")
         first = covers or (gap if np.mean(np.isclose(gaps, gap)) > 0.5 else np.inf)
-        return Clock(labels, start or 0, 1 / (step or 1), gap, 0, first * (step or 1))
+        return Clock(labels, start or 0, 1 / step, gap, 0, first * step)
     if step is not None:
         raise ModelError("`step` is for numbered times. These are dates, so leave it out.")
-    if (days := _days(model)) is None:
-        raise ModelError(f"Dates need a model whose time is in {'s, '.join(_DAYS_IN)}s.")
-    as_read = abs(gaps[0] / DAY / _DAYS_IN.get(notes.get("period", ""), np.inf) - 1) < 0.1
+    days = calendar.days(model)
+    as_read = abs(gaps[0] / DAY / DAYS_IN.get(notes.get("period", ""), np.inf) - 1) < 0.1
     opening = isinstance(t, pd.PeriodIndex) or (as_read and notes.get("dated") == "start")
     opening |= bool(re.search("begin|start|commenc", str(labels.name).lower()))
     if 28 <= gap.days <= 31 and (labels.is_month_end.all() or labels.day.nunique() == 1):
@@ -109,10 +108,6 @@ def clock(model: Model, t: Any, notes: Mapping[Any, Any], start: Any, step: Any)
     return Clock(labels, origin, days * DAY, gap, lag, first)
 
 
-def _days(model: Model) -> float | None:
-    return _DAYS_IN.get(model.units.get("t", "days").lower().removesuffix("s"))
-
-
 def unit_doubts(model: Model, times: Clock, from_file: bool) -> Iterator[str]:
     """Reasons to think that the model's unit of time is not the one that was assumed."""
     heading, unit = str(times.labels.name or "t"), model.units.get("t")
@@ -123,7 +118,7 @@ def unit_doubts(model: Model, times: Clock, from_file: bool) -> Iterator[str]:
                 'Say which it is, as in model.rebuilt(units={"t": "days"}).'
             )
         return
-    name, own = heading.lower().removesuffix("s"), _days(model)
+    name, own = heading.lower().removesuffix("s"), DAYS_IN.get(calendar.unit(model))
     days = next((days for word, days in _HEADINGS.items() if re.search(word, name)), None)
     ratio = days / own if days and own else None
     if name in ("t", str(unit).lower().removesuffix("s")) or (name == "time" and not from_file):

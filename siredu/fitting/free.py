@@ -1,18 +1,21 @@
 """The names to be estimated, their ranges, and the model that given values of them make."""
 
-import warnings
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
+from siredu.analysis.reproduction import r0_or_nan
 from siredu.fitting.clock import Clock, as_date
 from siredu.fitting.observations import Series
-from siredu.language.arguments import number
-from siredu.language.errors import ModelError, ModelWarning, shorten
+from siredu.language.arguments import as_range
+from siredu.language.errors import ModelError
 from siredu.language.formula import parse
 from siredu.model import Model
 from siredu.solvers import Array
+
+_TO_FIX = " To fix a value, use model.replace(...) and leave it out of `free`."
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +46,7 @@ class Free:
         if self.lever is None:
             return model
         name, power = self.lever
-        factor = np.divide(values["R0"], quiet_r0(model)) ** (1 / power)
+        factor = np.divide(values["R0"], r0_or_nan(model)) ** (1 / power)
         return model.replace(**{name: factor * model.params[name]})
 
     def scale(self, x: Array) -> Array:
@@ -75,16 +78,9 @@ def free_names(model: Model, free: Any, observed: tuple[Series, ...], times: Clo
     free = {spelling.get(name, name): pair for name, pair in free.items()}
     bounds = []
     for name, pair in free.items():
-        if not isinstance(pair, tuple | list | np.ndarray) or len(pair) != 2:
-            raise ModelError(f"Give `{name}` a range (low, high), not {shorten(repr(pair))}.")
-        if times.dated and all(isinstance(end, str) or hasattr(end, "year") for end in pair):
+        if times.dated and np.iterable(pair) and not any(isinstance(end, Real) for end in pair):
             pair = [times.time(as_date(end, f"A bound of `{name}`")).clip(0) for end in pair]
-        low, high = (number(end, f"A bound of `{name}`") for end in pair)
-        if low >= high:
-            raise ModelError(
-                f"The range of `{name}` must run from low to high, not from {low:g} to {high:g}. "
-                "To fix a value, use model.replace(...) and leave it out of `free`."
-            )
+        low, high = as_range(pair, name, hint=_TO_FIX)
         if high > 1 and any(one.reporting == name for one in observed):
             raise ModelError(f"`{name}` is a fraction; give it a range within (0, 1).")
         bounds.append((low, high))
@@ -92,21 +88,12 @@ def free_names(model: Model, free: Any, observed: tuple[Series, ...], times: Clo
     return Free(model, tuple(free), np.array(bounds)[:, 0], np.array(bounds)[:, 1], lever)
 
 
-def quiet_r0(model: Model) -> float:
-    """R0 at t = 0, or NaN, without the warnings that one call is enough to give."""
-    try:
-        with warnings.catch_warnings(action="ignore", category=ModelWarning):
-            return model.r0(at=0)
-    except ModelError:
-        return np.nan
-
-
 def _lever(model: Model, free: Any) -> tuple[str, float]:
     """The parameter through which to set R0: the only one, or the only beta, that is a factor."""
     r0, powers = model.r0(at=0), {}
     for name, value in model.params.items():
         if isinstance(value, float) and r0:
-            half, eighth = (quiet_r0(model.replace(**{name: value / k})) / r0 for k in (2, 8))
+            half, eighth = (r0_or_nan(model.replace(**{name: value / k})) / r0 for k in (2, 8))
             if 0 < half < 0.9 and np.isclose(half**3, eighth, rtol=1e-6):
                 powers[name] = round(-np.log2(half), 5)
     levers = [name for name in powers if name.startswith("beta")] or list(powers)

@@ -6,7 +6,7 @@ import numpy as np
 import scipy  # which loads its slow `stats` only when a band needs it
 from scipy.optimize import LinearConstraint, NonlinearConstraint, minimize
 
-from siredu.fitting.free import quiet_r0
+from siredu.analysis.reproduction import r0_or_nan
 from siredu.fitting.problem import LEAST_SQUARES
 from siredu.fitting.uncertainty import Spread, interval
 from siredu.solvers import Array
@@ -28,13 +28,13 @@ def intervals(spread: Spread, r0: float | None, rivals: list[Array]) -> tuple[di
     ends = free.values(interval(x, margins).clip(free.low, free.high).T)
     gradients, far = [*np.eye(len(x))[np.isfinite(margins)]], []
     if r0 is not None and "R0" not in free.names:
-        gradient = free.slopes(lambda near: quiet_r0(free.at(near)), x)
+        gradient = free.slopes(lambda near: r0_or_nan(free.at(near)), x)
         ends["R0"] = interval(np.array(r0), spread.margin(gradient))
         gradients += [gradient] * bool(gradient.any())
     if rivals or free.switches.any() or (np.isfinite(margins) & (margins > WIDE * x)).any():
         far = _far_ends(spread, gradients, rivals)
     for name in ends:
-        there = [free.values(p)[name] if name in free.names else quiet_r0(free.at(p)) for p in far]
+        there = [free.values(p)[name] if name in free.names else r0_or_nan(free.at(p)) for p in far]
         values = [*ends[name], *there]
         ends[name] = float(np.nanmin(values)), float(np.nanmax(values))
     return ends, far

@@ -13,7 +13,7 @@ from siredu.fitting.observations import Series
 from siredu.fitting.problem import LEAST_SQUARES, Problem
 from siredu.fitting.search import polish, search
 from siredu.fitting.uncertainty import Spread
-from siredu.language.errors import ModelError, shorten
+from siredu.language.errors import ModelError, listing, shorten
 from siredu.model import Model
 from siredu.solvers import Array
 
@@ -194,7 +194,7 @@ def weak_estimates(spread: Spread, rivals: list[Array]) -> Iterator[str]:
             "their intervals. Fix one of them from other knowledge, or fit more of the outbreak."
         )
     for rival in rivals[:1]:
-        values = ", ".join(f"{name} = {value:.3g}" for name, value in free.values(rival).items())
+        values = listing(free.values(rival), 3)
         yield (
             f"Quite different values fit the data almost as well: {values}. The intervals take in "
             "both fits. If other knowledge rules one out, narrow the ranges in `free`."

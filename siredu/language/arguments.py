@@ -1,12 +1,12 @@
-"""Reading what a user passes: a number, a list or a dictionary."""
+"""Reading what a user passes: a number, a range, a name, a list or a dictionary."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import is_dataclass
 from numbers import Real
 from typing import Any
 
-from siredu.language.errors import ModelError, shorten
+from siredu.language.errors import ModelError, shorten, suggest
 
 
 def number(value: Any, what: str, signed: bool = False) -> float:
@@ -33,6 +33,32 @@ def number(value: Any, what: str, signed: bool = False) -> float:
     if result < 0 and not signed:
         raise ModelError(f"{what} is negative ({result:g}); it must be zero or more.")
     return result
+
+
+def positive(value: Any, what: str) -> float:
+    """`value` as a float above 0."""
+    if not (result := number(value, what)):
+        raise ModelError(f"{what} must be more than 0.")
+    return result
+
+
+def as_range(pair: Any, name: str, signed: bool = False, hint: str = "") -> tuple[float, float]:
+    """The two ends of the range that is given for `name`."""
+    if isinstance(pair, str) or not isinstance(pair, Iterable) or len(ends := list(pair)) != 2:
+        raise ModelError(f"Give `{name}` a range (low, high), not {shorten(repr(pair))}.")
+    low, high = (number(end, f"An end of the range of `{name}`", signed) for end in ends)
+    if low >= high:
+        raise ModelError(
+            f"The range of `{name}` must run from low to high, not from {low:g} to {high:g}.{hint}"
+        )
+    return low, high
+
+
+def one_of(name: Any, known: Collection[str], what: str) -> str:
+    """`name`, if it is among those `known`. `what` completes "`name` is not ..."."""
+    if not isinstance(name, str) or name not in known:
+        raise ModelError(f"`{shorten(name)}` is not {what}{suggest(name, known)}")
+    return name
 
 
 def as_mapping(values: Any, what: str) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 import sys
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 
 
@@ -35,6 +35,14 @@ def suggest(name: object, known: Iterable[str]) -> str:
     if len(names) > 20:  # not all can be shown, so put the likely ones first
         names.sort(key=lambda option: text.lower() not in option.lower())
     return f"; choose from {', '.join(names[:20])}{', ...' if len(names) > 20 else ''}."
+
+
+def listing(values: Mapping[str, object], figures: int = 6) -> str:
+    """Named values, as in ``beta = 0.5, gamma = 0.1``."""
+    return ", ".join(
+        f"{name} = {value:.{figures}g}" if isinstance(value, float) else f"{name} = {value}"
+        for name, value in values.items()
+    )
 
 
 def shorten(value: object, width: int = 80) -> str:

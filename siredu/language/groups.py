@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from siredu.language import checks
-from siredu.language.arguments import as_mapping, number
-from siredu.language.errors import ModelError, shorten, suggest, warn
+from siredu.language.arguments import as_mapping, number, one_of
+from siredu.language.errors import ModelError, shorten, warn
 from siredu.language.mixing import Mixer
 from siredu.language.schedules import Pulse
 from siredu.model import Model
@@ -161,12 +161,9 @@ def _by_group(values: Any, known: Sequence[str], names: list[str], what: str) ->
     """Each value as it is, if it is one for everybody, or else as a dictionary by group."""
     found = as_mapping(values, what)
     for key, value in found.items():
-        if key not in known:
-            raise ModelError(f"`{shorten(key)}` in `{what}` is not known{suggest(key, known)}")
+        one_of(key, known, f"known in `{what}`")
         if hasattr(value, "keys"):
-            found[key] = {str(group): x for group, x in dict(value).items()}
-            for group in sorted(found[key].keys() - set(names)):
-                raise ModelError(f"`{group}` in `{what}` is not a group{suggest(group, names)}")
+            found[key] = {one_of(str(g), names, "a group"): x for g, x in dict(value).items()}
         elif isinstance(value, list | tuple | range) or getattr(value, "shape", None):
             if len(value) != len(names):
                 raise ModelError(f"`{key}` in `{what}` needs {len(names)} values, one per group.")

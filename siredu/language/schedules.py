@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from siredu.language.amounts import Amount, amount, settle, shown
-from siredu.language.arguments import number
+from siredu.language.arguments import positive
 from siredu.language.errors import ModelError, shorten
 from siredu.language.flows import parse_route, route_text
 
@@ -36,12 +36,6 @@ def _occurrences(
         for turn in range(max(int((start - time) / period), 0), int((end - time) / period) + 2)
     )
     return sorted(time for time in every if start <= time <= end)
-
-
-def _period(value: Any, what: str) -> float | None:
-    if value is not None and number(value, what) == 0:
-        raise ModelError(f"{what} must be more than 0.")
-    return None if value is None else float(value)
 
 
 def _increasing(times: Iterable[Amount]) -> bool:
@@ -139,7 +133,7 @@ def steps(values: Any, period: float | None = None, *, interpolate: bool = False
     times = tuple(amount(moment, "A time in a schedule", signed=True) for moment in moments)
     if not _increasing(times):
         raise ModelError("The times of a schedule are not in increasing order; sort them.")
-    period = _period(period, "The period of a schedule")
+    period = None if period is None else positive(period, "The period of a schedule")
     if times[0] != 0 and (period or len(times) == 1):
         raise ModelError(f"The schedule starts at t = {shown(times[0])}; add the value for t = 0.")
     if period and isinstance(last := times[-1], float) and last >= period:
@@ -245,5 +239,5 @@ def pulse(
     times = tuple(amount(time, "The time of a pulse", signed=True) for time in listed)
     if not times or not _increasing(times):
         raise ModelError(f"A pulse needs times `at` in increasing order, not {shorten(times)}.")
-    every = _period(every, "The interval between pulses")
+    every = None if every is None else positive(every, "The interval between pulses")
     return Pulse(source, target, fraction, times, every, people)

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.cbook import normalize_kwargs
 from matplotlib.lines import Line2D
 
-from siredu.language.arguments import number
+from siredu.language.arguments import as_list, number
 from siredu.plots import style
 from siredu.solvers.random_runs.simulation import Simulation
 
@@ -39,7 +39,7 @@ def random_runs(
         As for `siredu.plots.time_series`.
     """
     model = runs.model
-    names = [show] if isinstance(show, str) else list(show or style.usual(model))
+    names = as_list(show, "show") or style.usual(model)
     curves = [runs[name][: max(1, int(number(most, "`most`")))] for name in names]
     ax, scale = style.time_axis(model, ax, years, log)
     drawn, made = len(curves[0]), len(runs.values)

@@ -9,11 +9,10 @@ from matplotlib.cbook import normalize_kwargs
 from matplotlib.lines import Line2D
 
 from siredu.analysis.spectrum import as_times
-from siredu.language.errors import ModelError
+from siredu.language import calendar
+from siredu.language.arguments import as_list
 from siredu.plots import style
 from siredu.solvers.run import Run
-
-_DAYS_IN = {"hour": 1 / 24, "day": 1, "week": 7, "month": 365.25 / 12, "year": 365.25}
 
 
 @style.styled
@@ -46,7 +45,7 @@ def time_series(
         Passed to Matplotlib, such as ``label="with masks"`` or ``linestyle="--"``.
     """
     model = run.model
-    names = [show] if isinstance(show, str) else list(show or model.population)
+    names = as_list(show, "show") or model.population
     curves, dots = [run[name] for name in names], None if data is None else _observed(run, data)
     ax, scale = style.time_axis(model, ax, years, log)
     dashes: dict[str, Any] = {}
@@ -64,7 +63,5 @@ def time_series(
 
 def _observed(run: Run, data: Any) -> tuple[Any, Any]:
     labels, counts = (data.index, data) if hasattr(data, "to_numpy") else data
-    (times, dated), unit = as_times(labels), run.model.units.get("t", "days").removesuffix("s")
-    if dated and unit not in _DAYS_IN:
-        raise ModelError(f"Dates need a model whose time is in {'s, '.join(_DAYS_IN)}s.")
-    return run.start + times / _DAYS_IN[unit] if dated else times, counts
+    times, dated = as_times(labels)
+    return run.start + times / calendar.days(run.model) if dated else times, counts

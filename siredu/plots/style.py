@@ -8,7 +8,7 @@ from typing import Any, ParamSpec, TypeVar
 import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
 
-from siredu.language.errors import ModelError
+from siredu.language import calendar
 from siredu.language.formula import parse
 from siredu.language.printing import to_latex
 from siredu.model import Model
@@ -110,14 +110,12 @@ def time_label(model: Model) -> str:
 
 def time_axis(model: Model, ax: Axes | None, years: bool, log: bool) -> tuple[Axes, float]:
     """Axes with time along the bottom, and the model's time in one unit of that axis."""
-    if years and (unit := model.units.get("t", "days")) != "days":
-        raise ModelError(f"years=True needs time in days, and this model's is in {unit}.")
-    ax = axes(ax)
+    scale, ax = calendar.scale(model, years), axes(ax)
     ax.margins(x=0.01)
     ax.set_xlabel("Time (years)" if years else plain(time_label(model)))
     if log:
         ax.set_yscale("log")
-    return ax, 365 if years else 1
+    return ax, scale
 
 
 def usual(model: Model) -> list[str]:

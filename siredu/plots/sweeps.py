@@ -9,7 +9,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from numpy.typing import ArrayLike
 
-from siredu.language.arguments import number
+from siredu.language.arguments import number, positive
 from siredu.language.errors import ModelError
 from siredu.model import Model
 from siredu.plots import style
@@ -92,8 +92,7 @@ def yearly_diagram(
     """
     if number(skip, "`skip`") % 1 or number(keep, "`keep`") % 1 or not 1 <= keep <= 100_000:
         raise ModelError("`skip` and `keep` are whole numbers of years; keep 1 to 100,000.")
-    if not number(period, "`period`"):
-        raise ModelError("`period` is the length of a year, so it must be more than 0.")
+    period = positive(period, "`period`, the length of a year,")
     if not values:
         raise ModelError("Say what to vary, as in yearly_diagram(model, beta1=[0, 0.1, 0.2]).")
     show = show or style.usual(model)[0]

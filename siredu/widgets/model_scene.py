@@ -8,15 +8,17 @@ from typing import Any
 import numpy as np
 
 from siredu.analysis import plane
-from siredu.language.arguments import as_list, number
-from siredu.language.errors import ModelError, shorten, suggest
+from siredu.analysis.reproduction import r0_or_nan
+from siredu.language import calendar
+from siredu.language.arguments import as_list, number, one_of
+from siredu.language.errors import ModelError, shorten
 from siredu.model import Model
 from siredu.plots import style
 from siredu.solvers import Array
 from siredu.solvers.times import output_times
 from siredu.solvers.timetable import stages
 from siredu.widgets.measures import Track
-from siredu.widgets.readouts import Chooser, r0_or_nan
+from siredu.widgets.readouts import Chooser
 from siredu.widgets.scene import Scene, checked_data, labelled, styled
 from siredu.widgets.sliders import Slider, Values, checked_slider
 from siredu.widgets.spec import Spec, model_spec, parts, read
@@ -25,9 +27,8 @@ from siredu.widgets.views import COMPANIONS
 
 def model_scene(model: Model, t: Any, ranges: Spec, options: Spec) -> Scene:
     """See `siredu.explore`."""
-    spec, view = _span(model, t, options), options["view"]
-    if view not in (views := ["time", "phase", *COMPANIONS]):
-        raise ModelError(f"There is no view `{shorten(view)}`{suggest(view, views)}")
+    spec = _span(model, t, options)
+    view = one_of(options["view"], ["time", "phase", *COMPANIONS], "a view")
     sliders, values = _sliders(model, ranges, whole=view == "runs")
     model, settings = model.replace(**values), _settings(sliders, values)
     if len(axes := as_list(options["axes"], "axes")) != 2:
@@ -74,9 +75,8 @@ def _span(model: Model, t: Any, options: Spec) -> Spec:
     if not start <= after < end:
         raise ModelError(f"The end time must be more than {start:g}, and any `after` between them.")
     next(stages(model, end, start))  # refuses a run with too many switches
-    if options["years"] and unit not in ("", "days"):
-        raise ModelError(f"years=True needs time in days, and this model's is in {unit}.")
-    clock = {"scale": 365, "unit": "years"} if options["years"] else {"scale": 1, "unit": unit}
+    years = options["years"]
+    clock = {"scale": calendar.scale(model, years), "unit": "years" if years else unit}
     return {"start": start, "after": after, "end": end, "clock": clock}
 
 

@@ -11,6 +11,7 @@ import numpy as np
 import sympy
 
 from siredu.analysis import disease_free, symbolic
+from siredu.analysis.reproduction import r0_or_nan
 from siredu.analysis.terms import params_at
 from siredu.analysis.transmission import new_infections, transmission
 from siredu.language.arguments import number
@@ -173,11 +174,3 @@ def r0_formula(model: Model, settings: list[Any], start: float) -> Tree:
         if not np.isclose(value, r0_or_nan(moved, start), rtol=1e-6, atol=1e-9, equal_nan=True):
             raise ModelError("No one formula gives R0 over the whole range of these sliders.")
     return found
-
-
-def r0_or_nan(model: Model, start: float) -> float:
-    """R0 at the start of a run, if the model has one."""
-    try:
-        return model.r0(at=start)
-    except ModelError:
-        return math.nan

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from siredu.language.arguments import as_list, number
-from siredu.language.errors import ModelError, shorten, suggest
+from siredu.language.arguments import as_list, number, one_of
+from siredu.language.errors import ModelError
 from siredu.model import Model
 from siredu.widgets.measures import Track
 from siredu.widgets.sliders import Slider, Values
@@ -38,11 +38,7 @@ class Scene:
     def checked(self, values: Mapping[str, Any]) -> Values:
         """Some values, if each belongs to a slider and is within its reach."""
         for name, value in values.items():
-            if name not in self.sliders:
-                raise ModelError(
-                    f"There is no slider `{shorten(name)}`{suggest(name, self.sliders)}"
-                )
-            low, high = self.sliders[name].reach
+            low, high = self.sliders[one_of(name, self.sliders, "a slider")].reach
             slack = 1e-9 * (high - low)
             if not low - slack <= number(value, f"`{name}`", signed=True) <= high + slack:
                 raise ModelError(f"The slider `{name}` reaches from {low:g} to {high:g} only.")
@@ -86,11 +82,8 @@ def styled(curves: list[Spec], styles: Any) -> list[Spec]:
     """The curves, each with the style that is given for its label or its formula."""
     named = {str(curve["label"]).strip("$"): curve for curve in curves}
     for label, style in dict(styles or {}).items():
-        if (name := label.strip("$")) not in named:
-            raise ModelError(f"`styles` names `{name}`, which is no curve{suggest(name, named)}")
-        if style not in STYLES:
-            raise ModelError(f"There is no style `{shorten(style)}`{suggest(style, STYLES)}")
-        named[name]["style"] = style
+        curve = named[one_of(label.strip("$"), named, "a curve")]
+        curve["style"] = one_of(style, STYLES, "a style")
     return curves
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from siredu.language.arguments import number
+from siredu.language.arguments import as_range, number, positive
 from siredu.language.errors import ModelError
 
 Values = dict[str, float]
@@ -74,22 +74,16 @@ def checked_slider(
     name: str, given: Any, own: float | None = None, unit: str = "", step: float | None = None
 ) -> Slider:
     """A slider with nothing left out, given the model's `own` value, its unit and a usual step."""
-    if isinstance(given, tuple | list | np.ndarray) and len(given) == 2:
-        given = Slider(*given)
     if not isinstance(given, Slider):
-        raise ModelError(f"Give the slider's two ends, as in {name}=(low, high).")
-    what = f"the slider `{name}`"
-    low, high = (number(end, f"An end of {what}", own is None) for end in (given.low, given.high))
-    if low >= high:
-        raise ModelError(f"The slider `{name}` runs from {low:g} to {high:g}; put low first.")
+        given = Slider(*as_range(given, name, own is None))
+    what, (low, high) = f"the slider `{name}`", as_range((given.low, given.high), name, own is None)
     if low <= 0 and (given.log or given.inverse):
         raise ModelError(f"With log=True or inverse=True, start {what} above 0.")
     scale = given.scale if given.scale is not None else 100 if str(given.unit)[:1] == "%" else 1
-    if not number(scale, f"The scale of {what}") or given.step == 0:
-        raise ModelError(f"The scale and the step of {what} must be more than 0.")
-    step = number(given.step, f"The step of {what}") if given.step else step
+    scale = positive(scale, f"The scale of {what}")
+    step = step if given.step is None else positive(given.step, f"The step of {what}")
     unit = given.unit if given.unit is not None else unit * (scale == 1 and not given.inverse)
-    found = replace(given, low=low, high=high, scale=float(scale), step=step, unit=str(unit))
+    found = replace(given, low=low, high=high, scale=scale, step=step, unit=str(unit))
     if given.value is None and own is None:
         raise ModelError(f"Say where {what} starts, as in slider({low:g}, {high:g}, value=...).")
     with np.errstate(divide="ignore"):

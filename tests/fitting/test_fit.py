@@ -243,7 +243,7 @@ def test_warns_of_cumulative_counts_but_not_of_rising_ones():
         ({"counts": [0, 0, 0]}, "no outbreak"),
         ({"counts": [5, -2, 9], "method": "nb"}, "t = 2 is negative"),
         ({"counts": [0.1, 0.2, 0.3], "method": "poisson"}, "not fractions"),
-        ({"step": 0}, "cannot be 0"),
+        ({"step": 0}, "more than 0"),
         ({"step": "week"}, "must be a number"),
         ({"delay": -1}, "negative"),
         ({"delay": [1, 2, 3]}, "adding up to 1"),

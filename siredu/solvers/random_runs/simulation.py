@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from siredu.language.arguments import number
+from siredu.language.arguments import number, positive
 from siredu.language.errors import ModelError, shorten, warn
 from siredu.language.flows import route_text
 from siredu.model import Model
@@ -87,8 +87,8 @@ def simulate(
     runs, times = int(runs), output_times(t, start=start)
     end, span = float(times[-1]), float(times[-1]) - start
     if tau is not None:
-        tau = number(tau, "The step `tau`")
-        if tau == 0 or span / tau * (20 + runs / 10) * len(model.flows) > MAX_WORK:
+        tau = positive(tau, "The step `tau`")
+        if span / tau * (20 + runs / 10) * len(model.flows) > MAX_WORK:
             raise ModelError(f"A step `tau` of {tau:g} is too short for this job; lengthen it.")
         if np.ndim(t) == 0 and span / tau < len(times):  # finer times would shorten the step
             times = np.linspace(start, end, max(1, math.ceil(span / tau - 1e-9)) + 1)

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from siredu.language.errors import ModelError
+from siredu.language.errors import ModelError, listing
 from siredu.language.formula import names_in
 from siredu.model import Model
 from siredu.solvers import Array
@@ -31,7 +31,7 @@ STEP_COST = 40  # a step of the batch takes as long as this many evaluations for
 
 def label(swept: dict[str, Array], member: int) -> str:
     """A member's values, as in ``beta = 0.5, gamma = 0.1``."""
-    return ", ".join(f"{name} = {values[member]:.6g}" for name, values in swept.items())
+    return listing({name: values[member] for name, values in swept.items()})
 
 
 class Batch:

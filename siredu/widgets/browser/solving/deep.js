@@ -1,6 +1,8 @@
 /* Arithmetic for numbers below the range of floats, where a long trough can take an epidemic.
    A value is an ordinary number, or {m, k}, which stands for m e^k. */
 
+import { Graph } from "./formula.js";
+
 const plain = (a) => typeof a === "number";
 const mantissa = (a) => (plain(a) ? a : a.m);
 const exponent = (a) => (plain(a) ? 0 : a.k);
@@ -33,3 +35,16 @@ export const Deep = {
   min: (a, b) => (mantissa(sum(a, b, -1)) > 0 ? b : a),
   max: (a, b) => (mantissa(sum(a, b, -1)) < 0 ? b : a),
 };
+
+/* A function (t, y, p) that gives the trees' values in this arithmetic. */
+export function compileDeep(trees, scope) {
+  const { nodes, results } = new Graph(trees, scope), values = nodes.map(({ number }) => number);
+  const work = nodes.filter(({ operation }) => operation).map(({ place, operation, a, b }) => [place, Deep[operation], a.place, b.place]);
+  return (t, y, p) => {
+    for (let i = 0; i < y.length; i++) values[i] = y[i];
+    values[y.length] = t;
+    for (let k = 0; k < p.length; k++) values[y.length + 1 + k] = p[k];
+    for (const step of work) values[step[0]] = step[1](values[step[2]], values[step[3]]);
+    return results.map(({ place }) => values[place]);
+  };
+}

@@ -2,7 +2,7 @@
    stand for numbers. measures.py has their twins, for print and for the text form. */
 
 import { namesIn } from "./formula.js";
-import { highest } from "./timetable.js";
+import { highest } from "./search.js";
 
 const RIPPLE = 1e-5; // a wave less than this share of the curve's height is taken for rounding
 

@@ -4,7 +4,9 @@
    as in "S -> I". The array p holds the parameters that are not formulas. An interpolated schedule
    takes three places in it: its level, its slope and the time from which these are reckoned. */
 
-import { compile, namesIn } from "./formula.js";
+import { compileDeep } from "./deep.js";
+import { watchList } from "./landmarks.js";
+import { compile, Machine } from "./machine.js";
 
 export const routeOf = ({ source, target }) => `${source ?? ""} -> ${target ?? ""}`.trim();
 const added = (trees) => (trees.length ? ["+", ...trees] : 0);
@@ -26,16 +28,16 @@ export class Model {
       ...move, route: routeOf(move), from: place(move.source), to: place(move.target), tally: place(routeOf(move)),
     });
     [this.flows, this.pulses] = [flows.map(placed), pulses.map(placed)];
-    const along = (end, i) => added(this.flows.filter((flow) => flow[end] === i).map((flow) => flow.rate));
+    const along = (end, i) => this.flows.filter((flow) => flow[end] === i).map((flow) => flow.rate);
     this.changes = this.variables.map((_, i) => {
       const [gains, losses] = [along(i < this.compartments.length ? "to" : "tally", i), along("from", i)];
-      return losses ? ["-", gains, losses] : gains;
+      return losses.length ? ["-", added(gains), ...losses] : added(gains);
     });
     this.change = compile(this.changes, this);
-    this.deepChange = compile(this.changes, this, true);
+    this.slopes = new Machine(this.changes, this);
+    this.deepChange = compileDeep(this.changes, this);
     this.rates = compile(flows.map((flow) => flow.rate), this);
-    const timed = this.timedParts(added(flows.map((flow) => flow.rate)));
-    this.timed = timed.length ? compile(timed, this) : null;
+    this.watched = watchList(this, added(flows.map((flow) => flow.rate)));
     for (const trigger of this.triggers) trigger.margins = compile([trigger.on, trigger.off ?? -1], this);
   }
 
@@ -55,16 +57,6 @@ export class Model {
         this.definitions.set(name, ["+", parts[0], ["*", parts[1], ["-", "t", parts[2]]]]);
       }
     }
-  }
-
-  /* Each part of a formula that rests on time and on no compartment. Straight lines need no watching. */
-  timedParts(tree, seen = new Set()) {
-    if (this.definitions.has(tree) && !seen.has(tree) && !this.schedules.some(({ name }) => name === tree)) {
-      return this.timedParts(this.definitions.get(tree), seen.add(tree));
-    }
-    if (!Array.isArray(tree)) return [];
-    const names = namesIn(tree, this.definitions), inner = tree.slice(1).flatMap((part) => this.timedParts(part, seen));
-    return names.has("t") && !this.variables.some((name) => names.has(name)) ? [tree, ...inner] : inner;
   }
 
   /* The trees as a function (t, y, p, out). So many `extras`, named #0, #1, ..., follow the parameters. */

@@ -5,7 +5,9 @@
    so it has an absolute tolerance, its `floor`, until it has begun to fill. */
 
 import { Deep } from "./deep.js";
-import { landmarks, lastAtMost, shares, stages } from "./timetable.js";
+import { landmarks } from "./landmarks.js";
+import { lastAtMost } from "./search.js";
+import { shares, stages } from "./timetable.js";
 
 const TOLERANCE = 1e-8;
 const SMALL = 1e-30; // below this, take the logarithm
@@ -13,20 +15,6 @@ const DEEP = -600; // a logarithm close to where floats run out
 const WORK = 6e5; // the budget: steps times the size of the model
 const MAX_FLIPS = 2000; // of the triggers, in one run
 const PATIENCE = 2000; // and milliseconds, for a slow device
-
-const NODES = [0, 1 / 5, 3 / 10, 4 / 5, 8 / 9, 1, 1];
-const WEIGHTS = [
-  [1 / 5],
-  [3 / 40, 9 / 40],
-  [44 / 45, -56 / 15, 32 / 9],
-  [19372 / 6561, -25360 / 2187, 64448 / 6561, -212 / 729],
-  [9017 / 3168, -355 / 33, 46732 / 5247, 49 / 176, -5103 / 18656],
-  [35 / 384, 0, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84],
-  // The error of a step, and the last coefficient of the curve through it.
-  [71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40],
-  [-12715105075 / 11282082432, 0, 87487479700 / 32700410799, -10690763975 / 1880347072,
-    701980252875 / 199316789632, -1453857185 / 822651844, 69997945 / 29380423],
-].map((row) => Float64Array.from(row));
 
 /* A solved model. A row of `table` is one step: its start, its length and its place in `settings`,
    the list of parameters in force, then for each variable five coefficients and whether they
@@ -66,11 +54,13 @@ class Stepper {
     const n = (this.n = model.size), zeros = () => new Float64Array(n);
     this.run = new Run(model, replacing?.table);
     this.model = model;
+    this.machine = model.slopes;
     this.tolerance = tolerance;
     this.active = new Set(); // the triggers that are on
-    [this.u, this.next, this.y, this.floor, this.logged] = [0, 0, 0, 0, 0].map(zeros);
+    [this.u, this.next, this.y, this.floor] = [0, 0, 0, 0].map(zeros);
+    this.logged = new Uint8Array(n);
     this.u.set(initial);
-    this.k = NODES.map(zeros); // the slopes within a step
+    this.k = Array.from({ length: 7 }, zeros); // the slopes within a step
     this.t = model.start;
     this.tries = this.switches = 0;
     this.h = 1e-6 * model.span;
@@ -83,67 +73,82 @@ class Stepper {
     return u[i] > DEEP ? Math.exp(u[i]) : Deep.made(1, u[i]);
   }
 
+  state() {
+    return this.u.map((_, i) => Deep.float(this.value(this.u, i)));
+  }
+
+  /* The slopes at the time t, for variables of which one is below the range of floats. */
+  deepSlope(t, u, out) {
+    const values = [];
+    for (let i = 0; i < this.n; i++) values.push(this.value(u, i));
+    const changes = this.model.deepChange(t, values, this.p);
+    for (let i = 0; i < this.n; i++) out[i] = Deep.float(Deep.div(changes[i], this.logged[i] ? values[i] : 1));
+  }
+
   slope(t, u, out) {
-    const { n, y, logged } = this;
-    let deep = false;
+    const { n, logged, machine } = this, y = machine.registers;
+    let logs = false;
     for (let i = 0; i < n; i++) {
-      if (logged[i] && u[i] <= DEEP) deep = true;
-      else y[i] = logged[i] ? Math.exp(u[i]) : Math.max(u[i], 0);
+      if (!logged[i]) y[i] = u[i] < 0 ? 0 : u[i];
+      else if (u[i] <= DEEP) return this.deepSlope(t, u, out);
+      else y[i] = Math.exp(u[i]), logs = true;
     }
-    if (deep) {
-      const values = [], changes = [];
-      for (let i = 0; i < n; i++) values.push(this.value(u, i));
-      this.model.deepChange(t, values, this.p, changes);
-      for (let i = 0; i < n; i++) out[i] = Deep.float(Deep.div(changes[i], logged[i] ? values[i] : 1));
-    } else {
-      this.model.change(t, y, this.p, out);
-      for (let i = 0; i < n; i++) if (logged[i]) out[i] /= y[i];
-    }
+    machine.run(t, out);
+    for (let i = 0; logs && i < n; i++) if (logged[i]) out[i] /= y[i];
   }
 
-  weighted(row, i) {
-    const weights = WEIGHTS[row];
-    let total = 0;
-    for (let j = 0; j < weights.length; j++) total += weights[j] * this.k[j][i];
-    return total;
-  }
-
-  /* Try a step into `next`. Returns its error as a multiple of what is allowed. */
+  /* Try a step into `next`, by way of the slopes a to g. Returns its error as a multiple of what is allowed. */
   attempt(h) {
-    const { n, t, u, next, k } = this;
-    for (let s = 0; s < 6; s++) {
-      for (let i = 0; i < n; i++) next[i] = u[i] + h * this.weighted(s, i);
-      this.slope(t + NODES[s + 1] * h, next, k[s + 1]);
+    const { n, t, u, next, k, logged, floor } = this, a = k[0], b = k[1], c = k[2], d = k[3], e = k[4], f = k[5], g = k[6];
+    for (let i = 0; i < n; i++) next[i] = u[i] + h * (1 / 5 * a[i]);
+    this.slope(t + 1 / 5 * h, next, b);
+    for (let i = 0; i < n; i++) next[i] = u[i] + h * (3 / 40 * a[i] + 9 / 40 * b[i]);
+    this.slope(t + 3 / 10 * h, next, c);
+    for (let i = 0; i < n; i++) next[i] = u[i] + h * (44 / 45 * a[i] - 56 / 15 * b[i] + 32 / 9 * c[i]);
+    this.slope(t + 4 / 5 * h, next, d);
+    for (let i = 0; i < n; i++) {
+      next[i] = u[i] + h * (19372 / 6561 * a[i] - 25360 / 2187 * b[i] + 64448 / 6561 * c[i] - 212 / 729 * d[i]);
     }
+    this.slope(t + 8 / 9 * h, next, e);
+    for (let i = 0; i < n; i++) {
+      next[i] = u[i] + h * (9017 / 3168 * a[i] - 355 / 33 * b[i] + 46732 / 5247 * c[i] + 49 / 176 * d[i] - 5103 / 18656 * e[i]);
+    }
+    this.slope(t + h, next, f);
+    for (let i = 0; i < n; i++) {
+      next[i] = u[i] + h * (35 / 384 * a[i] + 500 / 1113 * c[i] + 125 / 192 * d[i] - 2187 / 6784 * e[i] + 11 / 84 * f[i]);
+    }
+    this.slope(t + h, next, g);
     let worst = 0;
     for (let i = 0; i < n; i++) {
-      const size = this.logged[i] ? 1 : Math.max(u[i], Math.abs(next[i])) + this.floor[i];
+      const error = 71 / 57600 * a[i] - 71 / 16695 * c[i] + 71 / 1920 * d[i] - 17253 / 339200 * e[i] + 22 / 525 * f[i] - 1 / 40 * g[i];
+      const size = logged[i] ? 1 : Math.max(u[i], Math.abs(next[i])) + floor[i];
       // Nothing can be known better than it changes in the rounding of t.
-      const blur = this.logged[i] ? Math.abs(u[i]) : Math.abs(t) * (Math.abs(k[0][i]) + Math.abs(k[6][i]));
-      worst = Math.max(worst, Math.abs(h * this.weighted(6, i)) / (this.tolerance * size + 1e-15 * blur));
+      const blur = logged[i] ? Math.abs(u[i]) : Math.abs(t) * (Math.abs(a[i]) + Math.abs(g[i]));
+      worst = Math.max(worst, Math.abs(h * error) / (this.tolerance * size + 1e-15 * blur));
     }
     return Number.isNaN(worst) ? Infinity : worst;
   }
 
+  /* Add the curve through the step just tried to the run's table. */
   record(h) {
-    const { run, u, next, k } = this;
+    const { run, u, next, k } = this, a = k[0], c = k[2], d = k[3], e = k[4], f = k[5], g = k[6];
     let j = run.count++ * run.width;
     if (j === run.table.length) {
       const full = run.table;
       (run.table = new Float64Array(2 * j)).set(full);
     }
-    const a = run.table;
-    a[j++] = this.t, a[j++] = h, a[j++] = run.settings.length - 1;
+    const { table } = run;
+    table[j++] = this.t, table[j++] = h, table[j++] = run.settings.length - 1;
     for (let i = 0; i < this.n; i++, j += 6) {
-      a[j] = u[i], a[j + 5] = this.logged[i];
+      table[j] = u[i], table[j + 5] = this.logged[i];
       if (h === 0) {
-        a.fill(0, j + 1, j + 5);
+        table[j + 1] = table[j + 2] = table[j + 3] = table[j + 4] = 0;
         continue;
       }
-      a[j + 1] = next[i] - u[i];
-      a[j + 2] = h * k[0][i] - a[j + 1];
-      a[j + 3] = a[j + 1] - h * k[6][i] - a[j + 2];
-      a[j + 4] = h * this.weighted(7, i);
+      const rise = next[i] - u[i], bend = h * a[i] - rise;
+      table[j + 1] = rise, table[j + 2] = bend, table[j + 3] = rise - h * g[i] - bend;
+      table[j + 4] = h * (-12715105075 / 11282082432 * a[i] + 87487479700 / 32700410799 * c[i] - 10690763975 / 1880347072 * d[i] +
+        701980252875 / 199316789632 * e[i] - 1453857185 / 822651844 * f[i] + 69997945 / 29380423 * g[i]);
     }
   }
 
@@ -151,8 +156,12 @@ class Stepper {
   restart() {
     const { u, logged, floor, k } = this;
     this.slope(this.t, u, k[0]);
-    const sizes = [...u, ...k[0]].filter((x, i) => x > 0 && !logged[i % this.n]);
-    const least = Math.max(1e-12 * Math.min(1, ...sizes), 1e-120);
+    let smallest = 1;
+    for (let i = 0; i < this.n; i++) {
+      if (!logged[i] && u[i] > 0) smallest = Math.min(smallest, u[i]);
+      if (!logged[i] && k[0][i] > 0) smallest = Math.min(smallest, k[0][i]);
+    }
+    const least = Math.max(1e-12 * smallest, 1e-120);
     for (let i = 0; i < this.n; i++) if (!logged[i] && u[i] === 0) floor[i] = least;
   }
 
@@ -182,6 +191,7 @@ class Stepper {
   begin(stage, triggers) {
     for (const trigger of triggers) if (!this.active.delete(trigger)) this.active.add(trigger);
     this.run.settings.push((this.p = this.model.switched(stage.p, this.active)));
+    this.machine.take(this.p);
     this.restart();
     this.record(0);
   }
@@ -201,6 +211,7 @@ class Stepper {
      rounding error, stop the run and return the time at which it ran dry. */
   drained(i, h) {
     const { run, y, model } = this, parts = 2 ** 30;
+    run.within(run.count - 1, 1, y);
     if (this.k[6][i] * model.span >= -1e-12 * y.reduce((a, b) => a + b)) return Infinity;
     const empty = (part) => (run.within(run.count - 1, part / parts, y), y[i] > 0 ? 0 : 1);
     run.stop = { why: "drained", name: model.compartments[i] };
@@ -281,9 +292,9 @@ class Stepper {
 export function solve(model, setting, options = {}) {
   const stepper = new Stepper(model, setting.initial, options), { run } = stepper;
   for (const stage of stages(model, setting.values)) {
-    stepper.fire(stage.pulses);
+    if (stage.pulses.length) stepper.fire(stage.pulses);
     stepper.p = model.switched(stage.p, stepper.active);
-    stepper.begin(stage, stepper.due(stage.start, stepper.u.map((_, i) => Deep.float(stepper.value(stepper.u, i)))));
+    stepper.begin(stage, model.triggers.length ? stepper.due(stage.start, stepper.state()) : []);
     const goals = [stage.end, ...landmarks(model, { ...stage, p: stepper.p })];
     while (goals.length) stepper.advance(goals.pop(), stage);
     if (run.stop) break;

@@ -1,6 +1,7 @@
-/* The moments at which the solver must stop: switches, pulses, and the turns of formulas of time. */
+/* The switches and pulses that cut a run into stages. */
 
-const SAMPLES = 10000; // of the formulas of time, over a whole run
+import { lastAtMost } from "./search.js";
+
 const MAX_SWITCHES = 1e5;
 
 /* Settings for which a run cannot begin. */
@@ -60,53 +61,4 @@ export function shares(pulses, held) {
   const asked = pulses.map(({ from, counted, size }) => (counted && size ? size / Math.max(held(from), 1e-290) : size));
   return pulses.map(({ from }, k) =>
     asked[k] / Math.max(1, asked.reduce((total, share, j) => total + (pulses[j].from === from ? share : 0), 0)));
-}
-
-/* The last index whose value is at most `limit`, among `count` increasing values. */
-export function lastAtMost(count, value, limit) {
-  let low = 0, high = count;
-  while (high - low > 1) {
-    const middle = (low + high) >> 1;
-    if (value(middle) <= limit) low = middle;
-    else high = middle;
-  }
-  return low;
-}
-
-/* Where a function with one hump between `low` and `high` is highest, by golden sections. */
-export function highest(f, low, high) {
-  const share = (Math.sqrt(5) - 1) / 2;
-  let left, right; // the heights at two inner points, one of which serves again in the next section
-  for (let i = 0; i < 40; i++) {
-    const reach = share * (high - low);
-    left ??= f(high - reach);
-    right ??= f(low + reach);
-    if (left >= right) [high, right, left] = [low + reach, left, undefined];
-    else [low, left, right] = [high - reach, right, undefined];
-  }
-  return (low + high) / 2;
-}
-
-/* An adaptive solver sees a formula only where it evaluates it, so it can step clean over a brief
-   campaign. These are the times within a stage at which some part of a formula of time turns or
-   changes sign, latest first. However narrow a bump is, one of them lies on it. */
-export function landmarks(model, { start, end, p }) {
-  const found = [], parts = [], before = [], trend = [];
-  const count = model.timed ? Math.ceil(20 + (SAMPLES * (end - start)) / model.span) : -1;
-  const gap = (end - start) / count, probe = [];
-  const part = (i, t) => (model.timed(t, null, p, probe), probe[i]);
-  for (let k = 0; k <= count && found.length < SAMPLES; k++) {
-    const t = start + k * gap;
-    model.timed(t, null, p, parts);
-    for (let i = 0; i < parts.length; i++) {
-      const rise = parts[i] - before[i], was = trend[i];
-      if (Math.abs(rise) > 1e-12 * Math.abs(parts[i])) trend[i] = Math.sign(rise);
-      if (trend[i] === -was) found.push(highest((x) => was * part(i, x), t - 2 * gap, t));
-      if (parts[i] < 0 !== before[i] < 0 && k > 0) {
-        found.push(highest((x) => -Math.abs(part(i, x)), t - gap, t));
-      }
-      before[i] = parts[i];
-    }
-  }
-  return found.filter((t) => t > start && t < end).sort((a, b) => b - a);
 }

@@ -1,6 +1,6 @@
 /* A run as a table, from which any formula can be drawn or measured. */
 
-import { lastAtMost } from "./timetable.js";
+import { lastAtMost } from "./search.js";
 
 /* The value at some time of a curve that joins its points with straight lines. */
 export function between(ts, ys, time) {

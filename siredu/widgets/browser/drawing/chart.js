@@ -67,29 +67,14 @@ export function frame(width, height, across, upward) {
   return { x, y, point, markup, left, right, top, bottom };
 }
 
-export const pixel = (x, y) => `${Math.round(10 * x) / 10} ${Math.round(10 * y) / 10}`;
+const TENTHS = new Array(20000); // each place in a plot is spelt only once, since spelling is slow
 
-/* A curve against time. Each pixel across keeps its first, lowest, highest and last point, so
-   that no spike is lost, however narrow. */
-export function timePath(ts, ys, x, y) {
-  const perPixel = (ts.at(-1) - ts[0]) / (x(ts.at(-1)) - x(ts[0]));
-  let d = "", pen = "M";
-  for (let first = 0, k = 0; first < ts.length; first = k) {
-    if (!Number.isFinite(ys[k++])) {
-      pen = "M";
-      continue;
-    }
-    let low = first, high = first, done = -1;
-    for (const edge = ts[first] + perPixel; k < ts.length && ts[k] < edge && Number.isFinite(ys[k]); k++) {
-      if (ys[k] < ys[low]) low = k;
-      if (ys[k] > ys[high]) high = k;
-    }
-    for (const j of [first, Math.min(low, high), Math.max(low, high), k - 1]) {
-      if (j > done) d += pen + pixel(x(ts[j]), y(ys[j])), pen = "L", done = j;
-    }
-  }
-  return d;
+function spelt(place) {
+  const tenths = Math.round(10 * place);
+  return tenths >= 0 && tenths < TENTHS.length ? (TENTHS[tenths | 0] ??= `${tenths / 10}`) : `${tenths / 10}`;
 }
+
+export const pixel = (x, y) => `${spelt(x)} ${spelt(y)}`;
 
 export const path = (kind, d, look = "") => `<path class="${kind}" d="${d}" ${look}/>`;
 export const dot = (kind, x, y, look = "", radius = 4) =>

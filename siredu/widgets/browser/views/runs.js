@@ -2,7 +2,8 @@
 
 import { Chore } from "../controls/chore.js";
 import { Player } from "../controls/player.js";
-import { block, lineKey, nice, path, specks, timePath, tint } from "../drawing/chart.js";
+import { block, lineKey, nice, path, specks, tint } from "../drawing/chart.js";
+import { timePath } from "../drawing/curve.js";
 import { Plot } from "../drawing/plot.js";
 import { append, rounded, shown, titled, worded, write } from "../drawing/text.js";
 import { randomSource, simulate } from "../solving/chance.js";

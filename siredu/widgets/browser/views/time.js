@@ -1,6 +1,7 @@
 /* Curves against time. Like the phase plane, this view says what its axes need and what to draw. */
 
-import { block, caption, clamp, dot, extent, key, lineKey, path, pixel, specks, timePath, tint } from "../drawing/chart.js";
+import { block, caption, clamp, dot, extent, key, lineKey, path, pixel, specks, tint } from "../drawing/chart.js";
+import { timePath } from "../drawing/curve.js";
 import { escaped, shown, titled, worded } from "../drawing/text.js";
 import { between } from "../solving/track.js";
 

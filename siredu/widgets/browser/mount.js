@@ -23,7 +23,7 @@ export function mount(root, spec, host = {}) {
     start();
     if (!(t <= figure.run?.reached)) return null;
     const { state, p } = figure.run.at(t), curves = figure.model.formulas(figure.spec.curves.map(({ formula }) => formula));
-    return { state: [...state], curves: curves(t, state, p, []) };
+    return { state: [...state], curves: [...curves.at(t, state, p)] };
   };
   // The outcomes of the random runs so far, or the heights of a surface.
   root.results = () => [...figure.companion.results()];

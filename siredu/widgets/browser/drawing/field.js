@@ -19,22 +19,29 @@ export function arrows({ left, right, top, bottom }, velocity, possible) {
   return path("sl-field", d);
 }
 
+/* Whether a grid's values differ in sign round the cell whose last corner is entry k. */
+function straddles(values, k, rows) {
+  const below = values[k] < 0;
+  return values[k - 1] < 0 !== below || values[k - rows] < 0 !== below || values[k - rows - 1] < 0 !== below;
+}
+
 /* The two lines on which a part of the velocity is zero, and the places where they come together. */
 export function nullclines({ left, right, top, bottom }, velocity, possible) {
   // The grid reaches just past the axes, since an axis is often a nullcline itself.
   const marks = (length) => [-0.5, ...Array.from({ length: length / 9 + 2 }, (_, k) => 0.5 + 9 * k)];
   const lines = ["", ""], meetings = [], ys = marks(bottom - top).map((rise) => bottom - rise);
-  let previous = null;
-  for (const x of marks(right - left).map((run) => left + run)) {
-    const column = ys.map((y) => [x, y, ...velocity(x, y)]);
-    for (let j = 1; previous && j < column.length; j++) {
-      const corners = [previous[j - 1], column[j - 1], column[j], previous[j]];
-      const [first, second] = [contour(corners, 2), contour(corners, 3)];
-      if (!(first || second) || !possible(corners[0][0], corners[0][1])) continue;
+  const xs = marks(right - left).map((run) => left + run), rows = ys.length;
+  const us = new Float64Array(xs.length * rows), vs = new Float64Array(us.length);
+  const corner = (k) => [xs[Math.floor(k / rows)], ys[k % rows], us[k], vs[k]];
+  for (let i = 0, k = 0; i < xs.length; i++) {
+    for (let j = 0; j < rows; j++, k++) {
+      const found = velocity(xs[i], ys[j]);
+      us[k] = found[0], vs[k] = found[1];
+      if (!i || !j || !(straddles(us, k, rows) || straddles(vs, k, rows)) || !possible(xs[i - 1], ys[j - 1])) continue;
+      const corners = [k - rows - 1, k - 1, k, k - rows].map(corner), first = contour(corners, 2), second = contour(corners, 3);
       lines[0] += first, lines[1] += second;
-      if (first && second) meetings.push([x - 0.5, ys[j] + 0.5]);
+      if (first && second) meetings.push([xs[i] - 0.5, ys[j] + 0.5]);
     }
-    previous = column;
   }
   return { lines, meetings };
 }

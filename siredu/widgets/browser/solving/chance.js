@@ -26,7 +26,6 @@ class RandomRun {
   constructor(model, initial, random) {
     Object.assign(this, { model, random, t: model.start, events: 0, active: new Set(), stop: null });
     this.y = Float64Array.from(initial, Math.round);
-    this.rates = new Float64Array(model.flows.length);
     this.rows = { t: [], states: [], p: [] };
     this.wait = -Math.log(random()); // the hazard that must build up before the next event
   }
@@ -69,8 +68,7 @@ class RandomRun {
 
   /* Go on to the next event, or to the end of the slice if that comes first. */
   step(middle, until, stage) {
-    const { model, rates, y } = this;
-    model.rates(middle, y, this.p, rates);
+    const { model, y } = this, rates = model.rates.at(middle, y, this.p);
     let total = 0;
     for (let k = 0; k < rates.length; k++) total += rates[k] >= 0 ? rates[k] : NaN;
     if (!Number.isFinite(total)) return void (this.stop = { why: "negative" });

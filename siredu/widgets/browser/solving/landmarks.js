@@ -36,15 +36,15 @@ export function watchList(model, rates) {
 export function landmarks(model, { start, end, p }) {
   if (!model.watched) return [];
   const { machine, turns } = model.watched, found = [];
-  const [parts, before, trend, probe] = [0, 0, 0, 0].map(() => new Float64Array(turns.length));
+  const parts = new Float64Array(turns.length), before = parts.slice(), trend = parts.slice();
   const count = Math.ceil(20 + (SAMPLES * (end - start)) / model.span), gap = (end - start) / count;
-  const turn = (i, sign, t) => highest((x) => sign * machine.run(x, probe)[i], t - 2 * gap, t);
-  const zero = (i, t) => highest((x) => -Math.abs(machine.run(x, probe)[i]), t - gap, t);
+  const turn = (i, sign, t) => highest((x) => sign * machine.run(x)[i], t - 2 * gap, t);
+  const zero = (i, t) => highest((x) => -Math.abs(machine.run(x)[i]), t - gap, t);
   machine.take(p);
-  machine.run(start, before);
+  before.set(machine.run(start));
   for (let k = 1; k <= count && found.length < SAMPLES; k++) {
-    const t = start + k * gap;
-    machine.run(t, parts);
+    const t = start + k * gap, values = machine.run(t);
+    for (let i = 0; i < parts.length; i++) parts[i] = values[i];
     for (let i = 0; i < parts.length; i++) {
       const rise = parts[i] - before[i], was = trend[i];
       if (turns[i] && Math.abs(rise) > 1e-12 * Math.abs(parts[i])) trend[i] = rise > 0 ? 1 : -1;

@@ -86,13 +86,15 @@ function assemble(graph) {
   return code;
 }
 
-/* To use one: `take` some parameters, write the scope's variables to the first `registers`, and `run`. */
+/* To use one many times: `take` some parameters, write the scope's variables to the first
+   `registers`, and `run`. */
 export class Machine {
   constructor(trees, scope) {
     const graph = new Graph(trees, scope);
     [this.onParameters, this.onTime, this.onState] = assemble(graph);
     this.registers = Float64Array.from(graph.nodes, ({ number }) => number ?? 0);
     this.results = Int32Array.from(graph.results, ({ place }) => place);
+    this.values = new Float64Array(trees.length);
     this.clock = scope.variables.length; // the register that holds t
     this.parameterCount = scope.parameters.length;
   }
@@ -104,31 +106,27 @@ export class Machine {
     execute(this.onTime, registers);
   }
 
-  /* Write the formulas' values at the time t to `out`, which must be a Float64Array: a browser that
-     has seen several kinds of array here makes every run several times slower. */
-  run(t, out) {
-    const { registers, clock, results } = this;
-    if (this.onTime.length && t !== registers[clock]) {
-      registers[clock] = t;
-      execute(this.onTime, registers);
-    }
+  /* Bring the registers up to the time t. `results` says which of them hold the formulas' values. */
+  work(t) {
+    const { registers, clock } = this, moved = t !== registers[clock];
     registers[clock] = t;
+    if (moved && this.onTime.length) execute(this.onTime, registers);
     execute(this.onState, registers);
-    for (let k = 0; k < results.length; k++) out[k] = registers[results[k]];
-    return out;
   }
-}
 
-/* A function (t, y, p, out) that writes the trees' values to `out`, given the scope's `variables`
-   in y and its `parameters` in p. */
-export function compile(trees, scope) {
-  const machine = new Machine(trees, scope), { registers, clock } = machine, found = new Float64Array(trees.length);
-  return (t, y, p, out) => {
-    for (let i = 0; i < clock; i++) registers[i] = y[i];
-    registers[clock] = t;
-    machine.take(p);
-    machine.run(t, found);
-    for (let k = 0; k < found.length; k++) out[k] = found[k];
-    return out;
-  };
+  /* The formulas' values at the time t. The next call writes over them. */
+  run(t) {
+    const { registers, results, values } = this;
+    this.work(t);
+    for (let k = 0; k < results.length; k++) values[k] = registers[results[k]];
+    return values;
+  }
+
+  /* All three steps at once, with the variables in y. */
+  at(t, y, p) {
+    for (let i = 0; i < this.clock; i++) this.registers[i] = y[i];
+    this.registers[this.clock] = t;
+    this.take(p);
+    return this.run(t);
+  }
 }

@@ -105,7 +105,7 @@ export function measure(track, { formula, after }, setting, spec) {
     const named = withNames(tree), p = track.p.at(-1), names = namesIn(named, model.definitions);
     if (track.stop && ["t", ...model.variables].some((name) => names.has(name))) return NaN;
     const last = (track.t.length - 1) * model.size, state = track.states.slice(last, last + model.size);
-    return model.formulas([named], found.length)(model.end, state, [...p, ...found], [])[0];
+    return model.formulas([named], found.length).at(model.end, state, [...p, ...found])[0];
   }
 
   /* The tree with each measure worked out, and a name for that number in its place. */
@@ -113,7 +113,7 @@ export function measure(track, { formula, after }, setting, spec) {
     if (!Array.isArray(tree)) return tree;
     const [name, curve, extra = 0] = tree;
     if (name === "r0") {
-      const first = model.formulas([curve])(model.start, setting.initial, model.switched(track.p[0], new Set()), [])[0];
+      const first = model.formulas([curve]).at(model.start, setting.initial, model.switched(track.p[0], new Set()))[0];
       return `#${found.push(first < 0 ? NaN : first) - 1}`;
     }
     if (!Object.hasOwn(MEASURES, name)) return [name, ...tree.slice(1).map(withNames)];

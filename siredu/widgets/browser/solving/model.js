@@ -6,7 +6,7 @@
 
 import { compileDeep } from "./deep.js";
 import { watchList } from "./landmarks.js";
-import { compile, Machine } from "./machine.js";
+import { Machine } from "./machine.js";
 
 export const routeOf = ({ source, target }) => `${source ?? ""} -> ${target ?? ""}`.trim();
 const added = (trees) => (trees.length ? ["+", ...trees] : 0);
@@ -33,12 +33,11 @@ export class Model {
       const [gains, losses] = [along(i < this.compartments.length ? "to" : "tally", i), along("from", i)];
       return losses.length ? ["-", added(gains), ...losses] : added(gains);
     });
-    this.change = compile(this.changes, this);
-    this.slopes = new Machine(this.changes, this);
+    this.change = new Machine(this.changes, this);
     this.deepChange = compileDeep(this.changes, this);
-    this.rates = compile(flows.map((flow) => flow.rate), this);
+    this.rates = new Machine(flows.map((flow) => flow.rate), this);
     this.watched = watchList(this, added(flows.map((flow) => flow.rate)));
-    for (const trigger of this.triggers) trigger.margins = compile([trigger.on, trigger.off ?? -1], this);
+    for (const trigger of this.triggers) trigger.margins = new Machine([trigger.on, trigger.off ?? -1], this);
   }
 
   readParameters(params) {
@@ -59,34 +58,42 @@ export class Model {
     }
   }
 
-  /* The trees as a function (t, y, p, out). So many `extras`, named #0, #1, ..., follow the parameters. */
+  /* A machine for the trees. So many `extras`, named #0, #1, ..., follow the parameters. */
   formulas(trees, extras = 0) {
     const name = JSON.stringify(trees);
     if (!this.known.has(name)) {
       const parameters = [...this.parameters, ...Array.from({ length: extras }, (_, k) => `#${k}`)];
-      this.known.set(name, compile(trees, { ...this, parameters }));
+      this.known.set(name, new Machine(trees, { ...this, parameters }));
     }
     return this.known.get(name);
   }
 
   /* The value of a formula of the parameters alone. */
   constant(tree, values) {
-    return typeof tree === "number" ? tree : this.formulas([tree])(this.start, [], values, [])[0];
+    return typeof tree === "number" ? tree : this.formulas([tree]).at(this.start, [], values)[0];
+  }
+
+  /* A machine for the first state, whose variables are the compartments that are `given` outright. */
+  starter(given) {
+    const name = JSON.stringify({ given });
+    if (!this.known.has(name)) {
+      const definitions = new Map([...this.definitions, ...this.compartments.map((each) => [each, this.initial.get(each) ?? 0])]);
+      this.known.set(name, new Machine(this.compartments, { variables: given, parameters: this.parameters, definitions }));
+    }
+    return this.known.get(name);
   }
 
   /* The parameters and the first state, with the `chosen` values, a Map by name, for the model's own. */
   setting(chosen) {
     const values = Float64Array.from(this.parameters, (name, k) => chosen.get(name) ?? this.values[k]);
-    const definitions = new Map(this.definitions);
-    for (const name of this.compartments) definitions.set(name, chosen.get(name) ?? this.initial.get(name) ?? 0);
-    const first = compile(this.compartments, { variables: [], parameters: this.parameters, definitions });
-    const initial = first(this.start, [], values, []);
+    const given = this.compartments.filter((name) => chosen.has(name));
+    const initial = this.starter(given).at(this.start, given.map((name) => chosen.get(name)), values);
     return { values, initial: this.variables.map((_, i) => initial[i] ?? 0) };
   }
 
   /* Whether a trigger, which is on or not, is due to switch. */
   due(trigger, on, t, y, p) {
-    const margin = trigger.margins(t, y, p, [])[Number(on)];
+    const margin = trigger.margins.at(t, y, p)[Number(on)];
     return margin > 0 || (margin === 0 && trigger.inclusive?.[Number(on)]);
   }
 

@@ -16,7 +16,7 @@ export function planeOf(model, axes, sliders) {
   const trial = model.variables.map((_, i) => 1 - 0.37 / (i + 1));
   const values = model.values.map((value, k) =>
     (sliders.some(({ name }) => name === model.parameters[k]) ? (1.1 + 0.1 / (k + 1)) * (value || 0.3) : value));
-  const change = model.change(0, trial, values, []);
+  const change = model.change.at(0, trial, values);
   const flux = [...axes, ...others].map((name) => change[model.compartments.indexOf(name)]);
   const kept = Math.abs(flux.reduce((a, b) => a + b)) <= 1e-12 * flux.reduce((a, b) => a + Math.abs(b), 0);
   const tangled = others.length > 1 && others.some((name) => direct.has(name));
@@ -24,7 +24,8 @@ export function planeOf(model, axes, sliders) {
 }
 
 /* The whole state at a point of the plane. */
-export function lift([across, up, rest], initial, [x, y], state = [...initial]) {
+export function lift(plane, initial, x, y, state = [...initial]) {
+  const across = plane[0], up = plane[1], rest = plane[2];
   state[across] = x, state[up] = y;
   if (rest !== null) state[rest] = initial[rest] + initial[across] + initial[up] - x - y;
   return state;

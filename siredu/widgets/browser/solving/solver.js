@@ -54,7 +54,7 @@ class Stepper {
     const n = (this.n = model.size), zeros = () => new Float64Array(n);
     this.run = new Run(model, replacing?.table);
     this.model = model;
-    this.machine = model.slopes;
+    this.machine = model.change;
     this.tolerance = tolerance;
     this.active = new Set(); // the triggers that are on
     [this.u, this.next, this.y, this.floor] = [0, 0, 0, 0].map(zeros);
@@ -86,15 +86,14 @@ class Stepper {
   }
 
   slope(t, u, out) {
-    const { n, logged, machine } = this, y = machine.registers;
-    let logs = false;
+    const { n, logged, machine } = this, { registers: y, results } = machine;
     for (let i = 0; i < n; i++) {
       if (!logged[i]) y[i] = u[i] < 0 ? 0 : u[i];
       else if (u[i] <= DEEP) return this.deepSlope(t, u, out);
-      else y[i] = Math.exp(u[i]), logs = true;
+      else y[i] = Math.exp(u[i]);
     }
-    machine.run(t, out);
-    for (let i = 0; logs && i < n; i++) if (logged[i]) out[i] /= y[i];
+    machine.work(t);
+    for (let i = 0; i < n; i++) out[i] = logged[i] ? y[results[i]] / y[i] : y[results[i]];
   }
 
   /* Try a step into `next`, by way of the slopes a to g. Returns its error as a multiple of what is allowed. */

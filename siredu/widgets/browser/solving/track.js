@@ -15,17 +15,22 @@ export class Track {
     Object.assign(this, { model, t, states, p, stop, run, known: new Map() });
   }
 
+  fill(values, machine) {
+    const { t, states, p } = this, { size } = this.model, { registers } = machine;
+    for (let k = 0; k < values.length; k++) {
+      if (k === 0 || p[k] !== p[k - 1]) machine.take(p[k]);
+      for (let i = 0; i < size; i++) registers[i] = states[k * size + i];
+      values[k] = machine.run(t[k])[0];
+    }
+  }
+
   column(tree) {
     const name = JSON.stringify(tree);
     if (this.known.has(name)) return this.known.get(name);
-    const { t, states, p, model } = this, { size } = model, formula = model.formulas([tree]);
-    const values = new Float64Array(t.length), y = new Float64Array(size), out = new Float64Array(1);
+    const { t, states, model } = this, { size } = model, values = new Float64Array(t.length);
     const place = model.variables.indexOf(tree);
-    for (let k = 0; place >= 0 && k < t.length; k++) values[k] = states[k * size + place];
-    for (let k = 0; place < 0 && k < t.length; k++) {
-      for (let i = 0; i < size; i++) y[i] = states[k * size + i];
-      values[k] = formula(t[k], y, p[k], out)[0];
-    }
+    if (place < 0) this.fill(values, model.formulas([tree]));
+    else for (let k = 0; k < values.length; k++) values[k] = states[k * size + place];
     this.known.set(name, values);
     return values;
   }
@@ -33,10 +38,10 @@ export class Track {
   /* A formula as a function of time. */
   curve(tree) {
     if (!this.run) return (time) => between(this.t, this.column(tree), time);
-    const formula = this.model.formulas([tree]), out = new Float64Array(1);
+    const formula = this.model.formulas([tree]);
     return (time) => {
       const { state, p } = this.run.at(time);
-      return formula(time, state, p, out)[0];
+      return formula.at(time, state, p)[0];
     };
   }
 }

@@ -83,7 +83,7 @@ export function yearlyView(figure, stage) {
 
   const yearly = (run) => times.filter((time) => time <= run.reached).map((time) => {
     const { state, p } = run.at(time);
-    return observe(time, state, p, [])[0];
+    return observe.at(time, state, p)[0];
   });
   const thisRun = () => (figure.picture.track ? yearly(figure.picture.track.run) : []);
 

@@ -22,7 +22,7 @@ export function phaseView(figure) {
     followed = setting;
     room = capacity(model, plane, setting.initial, picture.track);
     return (paths = starts.filter(([x, y]) => x + y <= room).map((point) => {
-      const initial = lift(plane, setting.initial, point);
+      const initial = lift(plane, setting.initial, ...point);
       const run = solve(model, { ...setting, initial }, { sharers: starts.length }), track = sampled(run);
       if (!picture.track?.stop) figure.report(track, "trajectory");
       return { plane: axes.map((name) => track.column(name)) };
@@ -30,13 +30,17 @@ export function phaseView(figure) {
   }
 
   function background(frame) {
-    const { values, initial } = figure.setting, state = [...initial], out = [];
+    const { values, initial } = figure.setting, { change } = model;
     const [sx, sy] = [0, 1].map((i) => frame.point(1, 1)[i] - frame.point(0, 0)[i]);
+    const [x0, y0] = frame.point(frame.left, frame.bottom);
+    const across = (px) => x0 + (px - frame.left) * sx, up = (py) => y0 + (py - frame.bottom) * sy;
+    change.at(model.start, initial, values);
     const velocity = (px, py) => {
-      model.change(model.start, lift(plane, initial, frame.point(px, py), state), values, out);
-      return [out[plane[0]] / sx, out[plane[1]] / sy];
+      lift(plane, initial, across(px), up(py), change.registers);
+      const rates = change.run(model.start);
+      return [rates[plane[0]] / sx, rates[plane[1]] / sy];
     };
-    const possible = (px, py) => frame.point(px, py).reduce((a, b) => a + b) <= room * (1 + 1e-9);
+    const possible = (px, py) => across(px) + up(py) <= room * (1 + 1e-9);
     const { lines, meetings } = nullclines(frame, velocity, possible);
     rests = [];
     for (const place of meetings.slice(0, 200)) {

@@ -91,9 +91,11 @@ def _look_up(table: Mapping[str, Any], name: str) -> Any:
 
 def _unbraced(text: str) -> str:
     """A field of the bibliography as plain text, with its accents."""
+    from pybtex.backends.plaintext import Backend
     from pybtex.richtext import Text
 
-    return str(Text.from_latex(text).render_as("text"))
+    # Not `render_as`, which reads every installed package's entry points at each call.
+    return str(Text.from_latex(text).render(Backend()))
 
 
 def _authors(work: Any) -> str:

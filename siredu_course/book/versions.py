@@ -2,7 +2,6 @@
 
 import json
 import random
-import time
 import warnings
 from contextlib import suppress
 from dataclasses import asdict
@@ -12,8 +11,7 @@ from siredu.exercises.exercise import Exercise, ExerciseError, Mistake
 from siredu.exercises.key import Key
 from siredu_course.solutions import work_out
 
-MOST, FEWEST = 6, 2
-SECONDS = 0.25  # of processor time, after which a slow exercise makes do with the fewest
+MOST = 6
 
 
 def code_only(exercise: Exercise) -> Exercise:
@@ -42,11 +40,11 @@ def report(exercises: list[dict[str, Any]]) -> None:
 
 
 def _draw(exercise: Exercise) -> list[Key]:
-    chance, began = random.Random(exercise.id), time.process_time()
+    chance = random.Random(exercise.id)
     options = {name: given.options() for name, given in exercise.given.items()}
     tried, keys = [exercise.defaults], list[Key]()
     for _ in range(3 * MOST):
-        if len(keys) >= (MOST if time.process_time() - began < SECONDS else FEWEST):
+        if len(keys) == MOST:
             break
         if (values := {name: chance.choice(each) for name, each in options.items()}) not in tried:
             tried.append(values)

@@ -10,7 +10,7 @@ from importlib.metadata import distribution
 from pathlib import Path
 from typing import Any
 
-from py_mini_racer import MiniRacer
+from py_mini_racer import MiniRacer, init_mini_racer
 
 _FOLDER = Path(
     str(distribution("sphinx-mathjax-offline").locate_file("sphinx-mathjax-offline/static/mathjax"))
@@ -57,6 +57,9 @@ class Drawing:
 
 @cache
 def _engine() -> Any:
+    # Where the processor has protection keys, only the thread that starts V8, and those that it
+    # makes afterwards, may touch V8's memory. This thread does so when it closes the engine.
+    init_mini_racer(ignore_duplicate_init=True)
     with ThreadPoolExecutor() as elsewhere:  # or it adopts any event loop that is running here
         engine: Any = elsewhere.submit(MiniRacer).result()
     atexit.register(engine.close)

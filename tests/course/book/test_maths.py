@@ -1,6 +1,8 @@
 """Equations that no chapter has yet, on a narrow screen."""
 
 import re
+import subprocess
+import sys
 from html import escape
 
 import pytest
@@ -72,3 +74,8 @@ def test_a_wide_matrix_scrolls_and_says_so(page):
 def test_bad_tex_is_refused(tex):
     with pytest.raises(TexError):
         draw(tex)
+
+
+def test_a_process_that_has_drawn_a_formula_ends_cleanly():
+    code = "from siredu_course.book.mathjax import draw; draw('x^2')"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0

@@ -4,6 +4,7 @@ import hashlib
 import json
 import os
 import re
+import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterable, Iterator
@@ -25,6 +26,7 @@ from nbformat.v4 import new_code_cell, new_notebook
 
 from siredu.exercises.exercise import Exercise, ExerciseError
 from siredu.exercises.key import Key
+from siredu_course.book.forked_kernels import Forker
 from siredu_course.book.kernel import PACKAGE
 from siredu_course.book.versions import code_only
 from siredu_course.exercise_source import check_key
@@ -35,6 +37,7 @@ Outputs = list[dict[str, Any]]
 T = TypeVar("T")
 _LIBRARIES = ("numpy", "scipy", "sympy", "pandas", "matplotlib", "ipython")
 _CELL_SECONDS = 300
+CORES = min(os.cpu_count() or 1, 8)
 
 
 @dataclass(frozen=True)
@@ -66,33 +69,34 @@ def start_cell(face: str) -> str:
     return f"from siredu_course.book import kernel as _kernel\n\n_kernel.start({face!r})"
 
 
-def run_cells(name: str, sources: Iterable[str]) -> NotebookNode:
+def run_cells(name: str, sources: Iterable[str], forker: Forker | None = None) -> NotebookNode:
     """Run cells in a new kernel of this Python, in an empty folder. The first failure raises."""
     notebook = new_notebook(cells=[new_code_cell(source) for source in sources])
     with tempfile.TemporaryDirectory() as folder:
         manager = AsyncKernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
         if os.name == "posix":  # kernels that start together could pick the same TCP port
             manager.transport, manager.ip = "ipc", f"{folder}/.kernel"
+        if forker:
+            forker.serve(manager)
         client = NotebookClient(
             notebook, manager, timeout=_CELL_SECONDS, record_timing=False, coalesce_streams=True
         )
+        client.shutdown_kernel = "immediate"  # it has nothing to save
         try:
-            client.execute(
-                cwd=folder, env={**os.environ, "OPENBLAS_NUM_THREADS": "1"}, cleanup_kc=True
-            )
+            client.execute(cwd=folder, env=_environment(), cleanup_kc=True)
         except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
             uncoloured = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
             raise ExerciseError(f"book/{name}.md does not run. {uncoloured}") from None
     return notebook
 
 
-def _pool() -> ThreadPoolExecutor:
-    return ThreadPoolExecutor(min(os.cpu_count() or 1, 8))
+def _environment() -> dict[str, str]:
+    return {**os.environ, "OPENBLAS_NUM_THREADS": "1"}
 
 
 def side_by_side(work: Callable[[Page], T], pages: list[Page]) -> Iterator[T]:
     """``map(work, pages)``, on as many cores as there are."""
-    with _pool() as pool:
+    with ThreadPoolExecutor(CORES) as pool:
         yield from pool.map(work, pages)
 
 
@@ -104,29 +108,49 @@ def running(
 
     Only those that need it are run, so the caller can work on the rest in the meantime.
     """
-    folder, pool = root / "_build" / "executed", _pool()
-    folder.mkdir(parents=True, exist_ok=True)
-    kept = [(page, _kept(page, folder)) for page in pages if page.runs]
+    kept = [(page, _kept(root, page)) for page in pages if page.runs]
+    # Those with the most figures go first, so that no long page is left to run alone at the end.
+    stale = sorted((page for page, old in kept if old is None), key=_figures, reverse=True)
+    forker = Forker(_environment()) if sys.platform == "linux" and len(stale) > CORES else None
+    pool = ThreadPoolExecutor(CORES)
     try:
-        jobs = {pool.submit(_run, page, folder, say): page for page, old in kept if old is None}
-        unchanged = (_sorted_out(page, old) for page, old in kept if old is not None)
+        jobs = {pool.submit(_run, root, page, forker, say): page for page in stale}
+        unchanged = (_sorted_out(page, old["outputs"]) for page, old in kept if old)
         yield chain(unchanged, (_sorted_out(jobs[job], job.result()) for job in as_completed(jobs)))
     finally:
         pool.shutdown(cancel_futures=True)
+        if forker:
+            forker.close()
 
 
-def _kept(page: Page, folder: Path) -> list[Outputs] | None:
-    """The outputs of the page's last run, unless something that they rest on has changed."""
-    if not (path := folder / f"{page.name}.json").exists():
+def stamp_of_run(root: Path, page: Page) -> str | None:
+    """What the page's kept outputs are known by, or None if it has to be run."""
+    return saved["stamp"] if (saved := _kept(root, page)) else None
+
+
+def _figures(page: Page) -> int:
+    return sum(isinstance(block, Code) and bool(block.caption) for block in page.blocks)
+
+
+def _record(root: Path, page: Page) -> Path:
+    return root / "_build" / "executed" / f"{page.name}.json"
+
+
+def _kept(root: Path, page: Page) -> dict[str, Any] | None:
+    """The record of the page's last run, unless something that it rests on has changed."""
+    if not (path := _record(root, page)).exists():
         return None
     saved = json.loads(path.read_bytes())
-    return saved["outputs"] if saved["stamp"] == _stamp(_sources(page), saved["files"]) else None
+    return saved if saved["stamp"] == _stamp(_sources(page), saved["files"]) else None
 
 
-def _run(page: Page, folder: Path, say: Callable[[str], None]) -> list[Outputs]:
-    """Run the page, and keep the outputs of its cells in `folder`."""
-    began, sources, path = time.perf_counter(), _sources(page), folder / f"{page.name}.json"
-    *outputs, last = (cell.outputs for cell in run_cells(page.name, sources).cells[1:])
+def _run(
+    root: Path, page: Page, forker: Forker | None, say: Callable[[str], None]
+) -> list[Outputs]:
+    """Run the page, and keep the outputs of its cells."""
+    began, sources, path = time.perf_counter(), _sources(page), _record(root, page)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    *outputs, last = (cell.outputs for cell in run_cells(page.name, sources, forker).cells[1:])
     files = json.loads(last[0]["text"])
     saved = {"files": files, "stamp": _stamp(sources, files), "outputs": outputs}
     (draft := path.with_suffix(f".{os.getpid()}")).write_text(json.dumps(saved), "utf-8")

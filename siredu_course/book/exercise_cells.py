@@ -118,21 +118,20 @@ def _worked(exercise: Exercise, outputs: list[Outputs]) -> list[tuple[Exercise, 
     return by_question(exercise, zip(solution_cells(exercise), outputs, strict=True))
 
 
-def back_cells(book: list[Executed], web: bool, solutions: bool) -> list[NotebookNode]:
-    """On the website, a list of all the exercises. In print, their hints and solutions."""
-    cells = [] if web else [new_markdown_cell("# Hints" + " and solutions" * solutions)]
-    for done in (done for done in book if done.page.exercises):
-        cells.append(new_markdown_cell(f"## {done.page.chapter}. {done.page.title}"))
-        if web:
-            cells.append(new_markdown_cell(_listing(done.page.exercises, solutions)))
-            continue
-        for block, outputs in zip(done.page.blocks, done.outputs, strict=True):
-            for question, worked in _worked(block, outputs) if isinstance(block, Exercise) else []:
-                heading = f"### Exercise {question.number}: {question.title}"
-                hint = question.fill(question.hint)
-                cells.append(new_markdown_cell(f"{heading}\n\n**Hint.** {hint}"))
-                if solutions:
-                    cells += _solution(question, worked, "**Solution.** ")
+def back_cells(done: Executed, web: bool, solutions: bool) -> list[NotebookNode]:
+    """On the website, a list of a page's exercises. In print, their hints and solutions."""
+    if not done.page.exercises:
+        return []
+    cells = [new_markdown_cell(f"## {done.page.chapter}. {done.page.title}")]
+    if web:
+        return [*cells, new_markdown_cell(_listing(done.page.exercises, solutions))]
+    for block, outputs in zip(done.page.blocks, done.outputs, strict=True):
+        for question, worked in _worked(block, outputs) if isinstance(block, Exercise) else []:
+            heading = f"### Exercise {question.number}: {question.title}"
+            hint = question.fill(question.hint)
+            cells.append(new_markdown_cell(f"{heading}\n\n**Hint.** {hint}"))
+            if solutions:
+                cells += _solution(question, worked, "**Solution.** ")
     return cells
 
 

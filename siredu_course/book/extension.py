@@ -4,7 +4,6 @@ import atexit
 import gc
 import hashlib
 import os
-import re
 import shutil
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -18,14 +17,12 @@ from sphinx.errors import SphinxError
 from sphinx.util import logging
 
 from siredu.exercises.exercise import ExerciseError
-from siredu_course.book import citations, selection, website
-from siredu_course.book.execute import running
-from siredu_course.book.exercise_cells import back_cells
-from siredu_course.book.notebooks import KERNEL, as_text, student_notebooks
-from siredu_course.book.pages import for_print, mark_optional, page_cells
+from siredu_course.book import citations, dependents, selection, website
+from siredu_course.book.layout import Edition, lay_out
+from siredu_course.book.notebooks import KERNEL, student_notebooks
+from siredu_course.book.pages import mark_optional
 from siredu_course.book.repository import Repository, published
 
-_BACK = "book/exercises"
 _log = logging.getLogger(__name__)
 
 
@@ -68,6 +65,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("env-get-updated", selection.keep_numbers, priority=900)
     app.connect("missing-reference", selection.unlinked_label)
     app.connect("html-page-context", lambda *event: _add_buttons(build, *event), priority=900)
+    dependents.setup(app)
     website.setup(app)
     return {"parallel_read_safe": True}
 
@@ -88,47 +86,28 @@ def _prepare(app: Sphinx, build: _Build) -> None:
     if not build.repository:
         _log.info("For Binder and Colab buttons, set `repository: url:` in _config.yml.")
     out = Path(app.outdir)
-    settings = f"{solutions} {build.repository} {sorted(build.omitted)} {website.version()}"
+    listed = sorted(app.config.external_site_map)
+    settings = f"{solutions} {build.repository} {listed} {website.version()}"
     marker = Path(app.doctreedir) / "siredu-settings"
     if not marker.exists() or marker.read_text() != settings:
         # Leave no page or figure of the last build behind: it may show a solution.
         for folder in ("_images", "book", "notebooks", "slides"):
             shutil.rmtree(out / folder, ignore_errors=True)
-        (out / "searchindex.js").unlink(missing_ok=True)  # Sphinx would keep its old words
+        (out / "searchindex.js").unlink(missing_ok=True)  # an earlier release wrote one
         marker.parent.mkdir(parents=True, exist_ok=True)
         marker.write_text(settings)
     (out / "notebooks").mkdir(parents=True, exist_ok=True)
     for name, text in build.notebooks.items():
-        (out / "notebooks" / f"{name}.ipynb").write_text(text, "utf-8")
+        website.update(out / "notebooks" / f"{name}.ipynb", text.encode())
 
 
 def _lay_out(app: Sphinx, build: _Build, web: bool, solutions: bool) -> None:
-    """Run the pages that need it, and lay out the others while they run."""
-    root, book = Path(app.srcdir), []
-    pages = selection.listed_pages(app)
+    root, shelf = Path(app.srcdir), website.shelf(app)
+    pages = selection.listed_pages(app, shelf)
     last = max((page.name for page in pages if page.chapter), default=None)
-    with running(root, pages, _log.info) as finished:
-        build.notebooks = student_notebooks(root, pages, build.repository)
-        for done in finished:
-            name, cells = f"book/{done.page.name}", page_cells(done, web, solutions)
-            if not web and name == app.config.root_doc:
-                for cell in cells:  # or its headings come out in odd sizes
-                    cell.source = re.sub(r"(?m)^## (.+)$", r"```{rubric} \1\n```", cell.source)
-            if web and name == app.config.root_doc:
-                cells.append(new_markdown_cell("## The chapters\n\n```{tableofcontents}\n```"))
-            if not web and done.page.chapter:  # its own number, whichever others are left out
-                cells.insert(0, _latex(rf"\setcounter{{chapter}}{{{done.page.chapter - 1}}}"))
-            if not web and done.page.name == last:  # the pages after it are lettered
-                cells.append(_latex(r"\appendix"))
-            build.pages[name] = as_text(cells if web else for_print(cells))
-            book.append(done)
-    opening = [new_markdown_cell(p.prose) for p in pages if web and f"book/{p.name}" == _BACK]
-    cells = opening + back_cells(sorted(book, key=lambda done: done.page.name), web, solutions)
-    build.pages[_BACK] = as_text(cells if web else for_print(cells))
-
-
-def _latex(command: str) -> NotebookNode:
-    return new_markdown_cell(f"```{{raw}} latex\n{command}\n```")
+    edition = Edition(web, solutions, app.config.root_doc.removeprefix("book/"), last)
+    build.notebooks = student_notebooks(root, pages, build.repository, shelf)
+    build.pages = lay_out(root, pages, edition, shelf, _log.info)
 
 
 def _substitute(build: _Build, name: str, text: list[str]) -> None:

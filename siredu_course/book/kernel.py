@@ -35,9 +35,11 @@ def start(face: str) -> None:
 
 
 def _live_figure(figure: Any) -> dict[str, str]:
+    """A figure's forms, less the script that the website loads once for all of them."""
+    from siredu.widgets.page import without_library
     from siredu_course.book.figures import bundle
 
-    return bundle(figure)
+    return {kind: without_library(form) for kind, form in bundle(figure).items()}
 
 
 def report_key(kind: str, mistakes: list[str], inputs: Any, scope: dict[str, Any]) -> None:
@@ -58,7 +60,8 @@ def report_files() -> None:
     if claims.failures:
         raise AssertionError("\n".join(["The words and the cells disagree.", *claims.failures]))
     modules = [module for name, module in sys.modules.items() if name.startswith("siredu")]
-    paths = map(Path, {*_opened, *(str(vars(module).get("__file__")) for module in modules)})
-    ours = [p for p in paths if {PACKAGE / "siredu", PACKAGE / "siredu_course"} & set(p.parents)]
+    paths = {*_opened, *(str(vars(module).get("__file__")) for module in modules)}
+    folders = tuple(f"{PACKAGE / name}{os.sep}" for name in ("siredu", "siredu_course"))
+    ours = [Path(path) for path in paths if os.path.normpath(path).startswith(folders)]
     used = [p for p in ours if "__pycache__" not in p.parts]
     print(json.dumps(sorted(path.relative_to(PACKAGE).as_posix() for path in used)))

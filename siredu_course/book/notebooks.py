@@ -15,6 +15,7 @@ from siredu_course.book.execute import run_cells, start_cell
 from siredu_course.book.exercise_cells import checked_cells, student_cells
 from siredu_course.book.folding import safely_folded
 from siredu_course.book.repository import Repository, configured
+from siredu_course.book.shelf import Shelf
 from siredu_course.markup import LABELLED, Plain
 from siredu_course.source import Code, Page
 
@@ -22,6 +23,7 @@ KERNEL = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
     "language_info": {"name": "python", "pygments_lexer": "ipython3", "file_extension": ".py"},
 }
+_WORKS = "book/references.bib"
 _RUN_IT = (
     "**Run this notebook to see its figures.** Choose *Run → Run All Cells* (in Colab, *Runtime "
     "→ Run all*), or press Shift and Enter on each cell in turn. Code that only draws a figure may "
@@ -49,17 +51,22 @@ def as_text(cells: list[NotebookNode]) -> str:
 
 
 def student_notebooks(
-    root: Path, pages: list[Page], repository: Repository | None = None
+    root: Path, pages: list[Page], repository: Repository | None = None, shelf: Shelf | None = None
 ) -> dict[str, str]:
     """Each page's notebook: plain Markdown, cells for answers, and no solutions."""
     installer = installing_code(repository or configured(root))
     names = frozenset(page.name for page in pages if page.runs)
     plain = converter(root, pages)
-    return {
-        page.name: as_text(_cells(page, replace(plain, notebooks=names, cited=set()), installer))
-        for page in pages
-        if page.runs
-    }
+    shared = [installer, sorted(names), plain.equations, (root / _WORKS).read_bytes()]
+
+    def notebook(page: Page) -> str:
+        return (shelf or Shelf()).get(
+            f"{page.name}.notebook",
+            (page, shared),
+            lambda: as_text(_cells(page, replace(plain, notebooks=names, cited=set()), installer)),
+        )
+
+    return {page.name: notebook(page) for page in pages if page.runs}
 
 
 def converter(root: Path, pages: list[Page]) -> Plain:
@@ -69,7 +76,7 @@ def converter(root: Path, pages: list[Page]) -> Plain:
         for page in pages
         for position, label in enumerate(LABELLED.findall(page.prose), 1)
     }
-    return Plain(equations, parse_file(root / "book" / "references.bib").entries)
+    return Plain(equations, parse_file(root / _WORKS).entries)
 
 
 def installing_code(repository: Repository | None) -> str:

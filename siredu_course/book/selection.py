@@ -9,7 +9,8 @@ from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 
 from siredu_course.book import read_book
-from siredu_course.source import Page
+from siredu_course.book.shelf import Shelf
+from siredu_course.source import Page, read_page
 
 _LINK = re.compile(r"\[([^\[\]]+)\]\(([\w-]+)\.md(?:#[\w-]*)?\)")
 
@@ -20,10 +21,13 @@ def left_out(app: Sphinx) -> set[str]:
     return {path.stem for path in Path(app.srcdir).glob("book/*.md")} - listed
 
 
-def listed_pages(app: Sphinx) -> list[Page]:
+def listed_pages(app: Sphinx, shelf: Shelf) -> list[Page]:
+    def read(path: Path) -> Page:
+        return shelf.get(f"{path.stem}.page", path.read_bytes(), lambda: read_page(path))
+
     root, omitted = Path(app.srcdir), left_out(app)
     names = [path.stem for path in root.glob("book/*.md") if path.stem not in omitted]
-    return [page for page in read_book(root, names) if page.name not in omitted]
+    return [page for page in read_book(root, names, read) if page.name not in omitted]
 
 
 def unlinked(text: str, omitted: set[str]) -> str:

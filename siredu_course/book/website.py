@@ -2,16 +2,18 @@
 
 import hashlib
 import re
+from io import BytesIO
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
-from fontTools import subset
-from fontTools.ttLib import TTFont
 from sphinx.application import Sphinx
 
 from siredu.widgets import page as live
-from siredu_course.book import maths, playground, search, slides
+from siredu_course.book import maths, search, slides
+from siredu_course.book.builder import Builder
 from siredu_course.book.repository import Repository
+from siredu_course.book.shelf import Shelf
 
 STATIC = Path(__file__).with_name("static")
 _ICONS = {
@@ -37,15 +39,32 @@ def setup(app: Sphinx) -> None:
         app.add_css_file(f"{sheet}.css")
     app.connect("config-inited", _configure)
     app.connect("html-page-context", _add_scripts)
-    app.connect("build-finished", _write_shared_files)
+    app.add_builder(Builder, override=True)
+    # A page names each script with its checksum, so a script is written before its pages.
+    app.connect("builder-inited", _write_shared_files, priority=600)
+    app.connect("html-collect-pages", _write_search_index)
+    app.connect("build-finished", _suit_files_to_pages)
+
+
+def shelf(app: Sphinx) -> Shelf:
+    return Shelf(Path(app.doctreedir, "siredu-shelf"))
+
+
+def update(path: Path, content: bytes) -> bool:
+    """Write a file unless it holds this already, and say whether it was written."""
+    if differs := not path.exists() or path.read_bytes() != content:
+        path.write_bytes(content)
+    return differs
 
 
 def version() -> str:
-    """Changes with the code that finishes pages, which Sphinx knows nothing of."""
+    """Changes with the code that finishes pages or runs in them, of which Sphinx is unaware."""
     files = sorted(
         path for kind in ("*.py", "*.html", "static/*") for path in STATIC.parent.glob(kind)
     )
-    return hashlib.sha256(b"".join(map(Path.read_bytes, files))).hexdigest()
+    return hashlib.sha256(
+        b"".join([*map(Path.read_bytes, files), live.library().encode()])
+    ).hexdigest()
 
 
 def buttons(page: str, repository: Repository | None) -> list[dict[str, str]]:
@@ -95,31 +114,58 @@ def _add_scripts(app: Sphinx, name: str, _: str, context: dict[str, Any], __: An
         app.add_css_file("landing.css", priority=800)
 
 
-def _write_shared_files(app: Sphinx, error: Exception | None) -> None:
+def _write_shared_files(app: Sphinx) -> None:
+    if app.builder.format != "html":
+        return
+    (static := Path(app.outdir, "_static")).mkdir(parents=True, exist_ok=True)
+    update(static / "equation-widths.css", maths.switches().encode())
+    update(static / "siredu-live.js", live.library().encode())
+    if any(Path(name).stem == "playground" for name in app.config.external_site_map):
+        starters = shelf(app).get("starters", None, _starters)
+        if update(static / "starters.js", starters.encode()):
+            Path(app.outdir, "book/playground.html").unlink(missing_ok=True)
+    slides.copy_reveal(static / "reveal")
+
+
+def _starters() -> str:
+    from siredu_course.book.playground import starters_script  # it imports SymPy and the solvers
+
+    return starters_script()
+
+
+def _write_search_index(app: Sphinx) -> list[Any]:
+    search.write_index(app, Path(app.outdir, "_static", "sections.js"))
+    return []
+
+
+def _suit_files_to_pages(app: Sphinx, error: Exception | None) -> None:
+    """Drop the pictures that no page shows any longer, and write a font of the icons in use."""
     if error or app.builder.format != "html":
         return
-    static = Path(app.outdir, "_static")
-    (static / "equation-widths.css").write_text(maths.switches(), "utf-8")
-    (static / "siredu-live.js").write_text(live.library(), "utf-8")
-    if "book/playground" in app.env.found_docs:
-        (static / "starters.js").write_text(playground.starters_script(), "utf-8")
-    search.write_index(app, static / "sections.js")
-    slides.copy_reveal(static / "reveal")
-    _write_icons(static, Path(app.outdir))
+    site, static = Path(app.outdir), Path(app.outdir, "_static")
+    pages = b"".join(path.read_bytes() for path in site.rglob("*.html"))
+    shown = {unquote(name) for name in re.findall(rb'_images/([^"]+)"', pages)}
+    for path in site.glob("_images/*"):
+        if path.name not in shown:
+            path.unlink()
+    names = sorted({name.decode() for name in re.findall(rb"fa-(?<!\wfa-)[a-z-]+", pages)})
+    update(static / "icons.woff", shelf(app).get("icons", names, lambda: _icons(static, names)))
 
 
-def _write_icons(static: Path, site: Path) -> None:
-    """A font of just the icons in use. A browser fetches the theme's whole one for any other."""
+def _icons(static: Path, names: list[str]) -> bytes:
+    """A font of just these icons. A browser fetches the theme's whole one for any other."""
+    from fontTools import subset
+    from fontTools.ttLib import TTFont
+
     theme = (static / "styles/pydata-sphinx-theme.css").read_text("utf-8")
-    font = TTFont(static / "vendor/fontawesome/webfonts/fa-solid-900.ttf")
-    pages = "".join(path.read_text("utf-8") for path in site.glob("book/*.html"))
+    font = TTFont(static / "vendor/fontawesome/webfonts/fa-solid-900.ttf", recalcTimestamp=False)
     cutter = subset.Subsetter(subset.Options(layout_features=[]))
-    names = "|".join(set(re.findall(r"\bfa-[a-z-]+", pages)))
-    codes = re.findall(rf'\.(?:{names}):before[^{{]*\{{content:"\\(\w+)"', theme)
+    codes = re.findall(rf'\.(?:{"|".join(names)}):before[^{{]*\{{content:"\\(\w+)"', theme)
     cutter.populate(
         unicodes=[int(code, 16) for code in codes],
         text="".join(re.findall("[\ue000-\uf8ff]", theme)),
     )
     cutter.subset(font)
     font.flavor = "woff"
-    font.save(static / "icons.woff")
+    font.save(file := BytesIO())
+    return file.getvalue()

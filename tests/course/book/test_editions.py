@@ -78,6 +78,42 @@ def test_one_switch_leaves_out_the_solutions(short, tmp_path):
     assert "nonsense" in broken.stdout + broken.stderr
 
 
+def site_files(site):
+    """Each file's bytes, less the checksum that MyST-NB's style sheet gains once it exists."""
+    return {
+        path.relative_to(site): re.sub(rb"(mystnb\.\w+\.css)\?v=\w+", rb"\1", path.read_bytes())
+        for path in site.rglob("*")
+        if path.is_file()
+    }
+
+
+def test_rebuilding_after_edits_gives_the_site_that_a_fresh_build_would(short, tmp_path):
+    folder = shutil.copytree(short[0], tmp_path / "book")
+    site = folder / "_build/html"
+
+    def edit(page, old, new):
+        path = folder / f"book/{page}.md"
+        path.write_text(path.read_text("utf-8").replace(old, new, 1), "utf-8")
+        return set(re.findall(r"writing output.*book/([\w-]+)", build(folder).stdout))
+
+    def link():
+        page = BeautifulSoup((site / "book/instructors.html").read_text("utf-8"), "html.parser")
+        return page.select_one('a[href$="#equation-mean-duration"]').text
+
+    edit("instructors", "\n## ", "\nSee {eq}`mean-duration`.\n\n## ")
+    assert link() == "(2.1)"
+    assert "instructors" not in edit("02-sir", "\n## ", "\nNew words.\n\n## ")
+    assert "instructors" in edit("02-sir", "\n## ", "\n$$\nx = 1\n$$ (new)\n\n## ")
+    assert link() == "(2.2)"
+    edit("02-sir", "# The SIR model", "# Another title")
+    rebuilt = site_files(site)
+    for name in ("html", ".doctrees"):
+        shutil.rmtree(folder / "_build" / name)
+    build(folder)
+    fresh = site_files(site)
+    assert [name for name in {*fresh, *rebuilt} if fresh.get(name) != rebuilt.get(name)] == []
+
+
 def test_addresses(tmp_path):
     assert configured(tmp_path) is None
     (tmp_path / "_config.yml").write_text(

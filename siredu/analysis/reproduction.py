@@ -115,7 +115,7 @@ def effective_r(
     if spread.unlisted:
         warn(_unlisted(spread))
     valid = np.flatnonzero(~np.isnan(states[:, 0]))
-    pieces = 1 + len(valid) * len(spread.carriers) * len(spread.terms) // 10**6
+    pieces = 1 + len(valid) * len(spread.carriers) * len(spread.terms) // 200_000
     routes = None if infections is None else as_list(infections, "infections")
     for rows in filter(len, np.array_split(valid, pieces)):
         now = {k: v[rows] if np.ndim(v) else v for k, v in values.items()}
@@ -217,13 +217,14 @@ def _matrices(
     terms = spread.touching
     rare = names if states[:, np.isin(model.compartments, names)].any() else ()
     steps = np.repeat([1e-100, 1e-80], len(names))  # a true slope is the same for both
-    found, rough = np.split(slopes(model, terms, values, states, names * 2, rare, steps), 2, axis=2)
-    if not (np.abs(found) <= np.abs(rough) * (1 + 1e-9)).all():
+    both = slopes(model, terms, values, states, names * 2, rare, steps)
+    found, (fine, rough) = both[:, :, : len(names)], np.split(np.abs(both), 2, axis=2)
+    if not (fine <= rough * (1 + 1e-9)).all():
         raise ModelError(
             "A rate has no value, or is not proportional to a small number infected, so R0 is "
             "undefined. Look for a division by zero, a missing `initial` value or a root of I."
         )
-    found *= np.abs(found) >= np.abs(rough) * (1 - 1e-9)  # I^2 has no slope at 0
+    found *= fine >= rough * (1 - 1e-9)  # I^2 has no slope at 0
     table = stoichiometry(names, terms)
     new = table.clip(0) * [term in chosen for term in terms]
     gains, losses = new @ found, (new - table) @ found
@@ -233,13 +234,14 @@ def _matrices(
     if not kept:
         return names, gains, losses, gains
     gains, losses = gains[:, kept][:, :, kept], losses[:, kept][:, :, kept]
-    if np.linalg.eigvals(losses).real.min() <= 1e-14 * np.abs(losses).max():
+    distinct = losses[:1] if (losses == losses[0]).all() else losses  # V seldom changes
+    if np.linalg.eigvals(distinct).real.min() <= 1e-14 * np.abs(losses).max():
         raise ModelError(
             "Infection never ends, or multiplies even without the flows that start a generation, "
             "so R0 is infinite. Give the infected a way out, such as `I -> R: gamma * I`, or list "
             "more flows in infections=[...]."
         )
-    matrices = gains @ np.linalg.inv(losses)
+    matrices = gains @ np.linalg.inv(distinct)
     if matrices.min() < -1e-9 * np.abs(matrices).max():
         raise ModelError(
             "A flow of new infections is negative here, so there is no R0. Write each gain and "
@@ -249,4 +251,5 @@ def _matrices(
 
 
 def _radius(matrices: Array) -> Array:
-    return np.abs(np.linalg.eigvals(matrices)).max(axis=1)
+    filled = matrices.any((0, 2))  # a row of zeros only adds an eigenvalue of 0
+    return np.abs(np.linalg.eigvals(matrices[:, filled][:, :, filled])).max(axis=1, initial=0)

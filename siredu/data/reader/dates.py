@@ -32,6 +32,8 @@ def readings(cell: str, date_format: str | None = None, year: int | None = None)
         return _formatted(cell, date_format)
     if year:
         cell = f"{year}年{cell}" if re.search("[月週周]", cell) else f"{cell} {year}"
+    if found := re.fullmatch("([0-9]{4})-([0-9]{2})-([0-9]{2})", cell):  # the usual case, quickly
+        return {"day": plain} if (plain := _date(*found.groups())) else {}
     text = unicodedata.normalize("NFKD", re.sub("[\u2010-\u2015\u2212年月日]", "-", cell.lower()))
     text = re.sub(WORDS["clock"], "", re.sub("[\u0300-\u036f]", "", text))
     text = re.sub(WORDS["filler"], " ", text).strip(" ,")

@@ -1,12 +1,14 @@
 """The browser's solver and read-outs against Python's, in real Chromium."""
 
 import math
+import random
 import warnings
 
 import numpy as np
 import pytest
 
 from siredu import Model, ModelWarning, models, pulse, readout, steps, trigger
+from siredu.language.formula import FUNCTIONS
 
 SET = """values => {
   for (const [name, value] of Object.entries(values)) {
@@ -69,6 +71,27 @@ def assert_stops_where_python_does(page, model, end):
     found = [row[: expected.shape[1]] for row in page.evaluate(STATES, times.tolist()) if row]
     np.testing.assert_allclose(found, expected[~np.isnan(expected[:, 0])], 1e-4)
     assert "reaches 0" in page.inner_text(".sl-message")
+
+
+def random_formula(chance, depth):
+    if not depth:
+        return chance.choice(["a", "b", "t", "A", "B", "0.7"])
+    parts = [random_formula(chance, chance.randrange(depth)) for _ in range(chance.randint(2, 7))]
+    signs = chance.choice(["+-", "*", "+-*"])
+    text = parts[0] + "".join(f" {chance.choice(signs)} {part}" for part in parts[1:])
+    return chance.choice([f"({text})", f"(-({text}))", f"({text}) / (1 + ({parts[0]})^2)"])
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_each_function_round_long_sums_and_products(page, open_figure, name):
+    chance, extra = random.Random(name), ", 1.5" * (name in ("min", "max"))
+    inner = [f"1.5 + sin({random_formula(chance, 2)})" for _ in range(6)]
+    flows = [f"-> X{k}: 2 + {name}({text}{extra})" for k, text in enumerate(inner)]
+    model = Model(["A -> B: a * b * A", *flows], {"a": 0.9, "b": 1.3}, {"A": 0.8, "B": 0.4})
+    open_figure(model, 1, a=(0.1, 2))
+    assert_curves_agree(page, model, 1)
+    page.evaluate(SET, {"a": 2})
+    assert_curves_agree(page, model.replace(a=2), 1)
 
 
 def test_deep_trough(page, open_figure):

@@ -24,9 +24,10 @@ def remainder(model: Model, x: str, y: str) -> str | None:
     if model.unsteady(*touching):
         raise ModelError("These rates change with time, so no one direction field describes them.")
     others = [name for name in model.population if name not in (x, y)]
-    named = [name for name in model.compartments if name in model.uses(*touching) - {x, y}]
     if model.feels(*touching) <= {x, y}:
         return None
+    used = model.uses(*touching) - {x, y}
+    named = [name for name in model.compartments if name in used]
     terms, random = terms_of(model), np.random.default_rng(0)
     state = random.uniform(0.5, 1, len(model.compartments))
     change = stoichiometry(model.population, terms) @ rates(model, terms, params_at(model), state)

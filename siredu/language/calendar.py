@@ -21,5 +21,6 @@ def days(model: Model) -> float:
 def scale(model: Model, years: bool) -> float:
     """The model's time in one unit of an axis, which may be marked in `years`."""
     if years and unit(model) != "day":
-        raise ModelError(f"years=True needs time in days, and this model's is in {unit(model)}s.")
+        given = model.units["t"]
+        raise ModelError(f"years=True needs time in days, and this model's is in {given}.")
     return DAYS_IN["year"] if years else 1

@@ -74,9 +74,10 @@ def checked_slider(
     name: str, given: Any, own: float | None = None, unit: str = "", step: float | None = None
 ) -> Slider:
     """A slider with nothing left out, given the model's `own` value, its unit and a usual step."""
-    if not isinstance(given, Slider):
-        given = Slider(*as_range(given, name, own is None))
-    what, (low, high) = f"the slider `{name}`", as_range((given.low, given.high), name, own is None)
+    ends = (given.low, given.high) if isinstance(given, Slider) else given
+    low, high = as_range(ends, name, signed=own is None)
+    given = given if isinstance(given, Slider) else Slider(low, high)
+    what = f"the slider `{name}`"
     if low <= 0 and (given.log or given.inverse):
         raise ModelError(f"With log=True or inverse=True, start {what} above 0.")
     scale = given.scale if given.scale is not None else 100 if str(given.unit)[:1] == "%" else 1
